@@ -1,0 +1,49 @@
+project('mcfsimplex', 'c', 'cython',
+  meson_version: '>=1.3',
+  default_options: ['buildtype=release', 'c_std=c11'],
+)
+
+py = import('python').find_installation(pure: false)
+cc = meson.get_compiler('c')
+checked = get_option('checked')
+
+add_project_arguments(
+  '-3', '-I', meson.project_source_root() / 'src',
+  '-X', 'boundscheck=@0@,initializedcheck=@0@'.format(checked ? 'True' : 'False'),
+  '-X', 'wraparound=False,cdivision=True,auto_pickle=False',
+  language: 'cython',
+)
+add_project_arguments(
+  '-DMCFSIMPLEX_CHECKED=@0@'.format(checked.to_int()),
+  # A fused multiply-add rounds differently, and answers must not depend on the processor.
+  cc.get_supported_arguments('-ffp-contract=off'),
+  language: 'c',
+)
+
+compiled = {
+  'src/mcfsimplex/engine': [
+    'arcs', 'basis', 'budget', 'crossover', 'heap', 'invariants', 'pivot', 'pricing', 'primal',
+    'residual', 'shortest_paths', 'tree',
+  ],
+  'src/mcfsimplex/numerics': ['loops', 'settle'],
+  'plugins/mcfsimplex_networkx': ['traversal'],
+}
+packages = [
+  'src/mcfsimplex', 'plugins/mcfsimplex_hooks', 'plugins/mcfsimplex_networkx',
+  'plugins/mcfsimplex_pyomo',
+]
+
+foreach folder, modules : compiled
+  foreach module : modules
+    py.extension_module(module, folder / module + '.pyx',
+      dependencies: cc.find_library('m', required: false),
+      subdir: folder.replace('src/', '').replace('plugins/', ''),
+      install: true,
+    )
+  endforeach
+endforeach
+
+foreach package : packages
+  install_subdir(package, install_dir: py.get_install_dir(), install_tag: 'python-runtime')
+endforeach
+py.install_sources('plugins/mcfsimplex.pth')

@@ -1,0 +1,1 @@
+"""What Python and networkx load as they start. It imports nothing heavy."""

@@ -1,0 +1,131 @@
+"""A graph as the columns of a `Network`, and the way back to its labels."""
+
+import math
+from collections.abc import Hashable
+from itertools import islice
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+import mcfsimplex as mcf
+
+from .attributes import as_decimal, is_finite_number, negated, plain
+from .traversal import by_edge, read_edges
+
+
+class Names(NamedTuple):
+    """The attribute that holds each of `Network`'s arguments; None if none does."""
+
+    supply: Hashable
+    capacity: Hashable
+    cost: Hashable
+    lower: Hashable = None
+    supply_min: Hashable = None
+    supply_max: Hashable = None
+
+
+class BadAttributeError(nx.NetworkXError, mcf.InputError):  # type: ignore[misc]
+    """Both the error that networkx raises and the one that mcfsimplex does."""
+
+
+class Reading:
+    def __init__(self, graph: nx.Graph, names: Names) -> None:
+        self.graph, self.names = graph, names
+        self.nodes = list(graph)
+        self.index = {node: number for number, node in enumerate(self.nodes)}
+        tail, head, cost, capacity, lower = read_edges(
+            graph.adjacency(), graph.is_multigraph(), self.index, names.cost, names.capacity, names.lower
+        )
+        self.decimal_amounts = False
+        cost, self.decimal_costs = plain(cost)
+        demand = self._amounts([data.get(names.supply, 0) for data in graph.nodes.values()])
+        self.columns: dict[str, Any] = {
+            "tail": tail,
+            "head": head,
+            "cost": cost,
+            "supply": [-v if type(v) is int else negated(v) for v in demand],
+            "capacity": self._amounts(capacity),
+            "lower": self._amounts(lower) or None,
+        }
+        self._read_ranges()
+
+    def _amounts(self, values: list[Any]) -> list[Any]:
+        values, has_decimals = plain(values)
+        self.decimal_amounts |= has_decimals
+        return values
+
+    def _read_ranges(self) -> None:
+        least, most, nodes = self.names.supply_min, self.names.supply_max, self.graph.nodes.values()
+        if (least is None and most is None) or not any(least in d or most in d for d in nodes):
+            return
+        pairs = list(zip(nodes, self.columns.pop("supply"), strict=True))
+        self.columns["supply_min"] = self._amounts([d.get(least, own) for d, own in pairs])
+        self.columns["supply_max"] = self._amounts([d.get(most, own) for d, own in pairs])
+
+    def network(self, **changes: Any) -> mcf.Network:
+        columns = self.columns | changes
+        try:
+            return mcf.Network(**columns, labels=self.nodes)
+        except mcf.InputError as error:
+            if error.argument == "cost" and _excuse_closed_edges(columns):
+                return self.network(**changes)
+            if error.argument is None or error.position is None:
+                raise
+            raise self._in_graph_terms(error.argument, error.position) from None
+
+    def _in_graph_terms(self, argument: str, position: int) -> Exception:
+        name = getattr(self.names, argument)
+        if argument.startswith("supply"):
+            owner, data = f"node {self.nodes[position]!r}", self.graph.nodes[self.nodes[position]]
+            name = name if name in data else self.names.supply
+        else:
+            edge = next(islice(self.edges(), position, None))
+            owner, data = f"edge {edge!r}", self.graph.edges[edge]
+        value = data[name]
+        if argument == "capacity" and isinstance(value, float) and value == -math.inf:
+            return nx.NetworkXUnfeasible(f"{owner} has a capacity of {value}")
+        message = f"{owner} has {value!r} as its {name}, where a finite number is needed"
+        return BadAttributeError(message, argument, position)
+
+    def edges(self) -> Any:
+        """The edge behind each arc."""
+        pairs = ((u, v, entry) for u, near in self.graph.adjacency() for v, entry in near.items())
+        if self.graph.is_multigraph():
+            return ((u, v, key) for u, v, keys in pairs for key in keys)
+        return ((u, v) for u, v, _ in pairs)
+
+    def by_edge(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
+        return by_edge(self.graph.adjacency(), self.graph.is_multigraph(), _listed(values, decimal))
+
+    def by_node(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
+        return dict(zip(self.nodes, _listed(values, decimal), strict=True))
+
+    def objective(self, value: Any) -> Any:
+        return as_decimal(value) if self.decimal_costs or self.decimal_amounts else value
+
+
+def _listed(values: NDArray[Any], decimal: bool) -> list[Any]:
+    entries: list[Any] = values.tolist()
+    return list(map(as_decimal, entries)) if decimal else entries
+
+
+def _excuse_closed_edges(columns: dict[str, Any]) -> bool:
+    """Zero the unusable weights of edges that carry nothing. Returns whether there were any."""
+    cost, capacity, lower = columns["cost"], columns["capacity"], columns["lower"]
+    closed = [
+        arc
+        for arc, weight in enumerate(cost)
+        if not is_finite_number(weight)
+        and np.array_equal(capacity[arc], 0)
+        and (lower is None or np.array_equal(lower[arc], 0))
+    ]
+    for arc in closed:
+        cost[arc] = 0
+    return bool(closed)
+
+
+def require_directed(graph: nx.Graph) -> None:
+    if not graph.is_directed():
+        raise nx.NetworkXNotImplemented("a flow with demands needs a directed graph")

@@ -1,0 +1,40 @@
+cimport cython
+from libc.stdint cimport int32_t
+
+from .types cimport flag_t, index_t, value_t
+
+ctypedef struct Ends:
+    index_t source
+    index_t target
+
+
+@cython.final
+cdef class ArcTable:
+    cdef index_t count
+    cdef bint narrow
+    cdef Ends[::1] ends
+    cdef int32_t[::1] narrow_cost
+    cdef value_t[::1] wide_cost
+    cdef value_t[::1] width
+    cdef flag_t[::1] reversed
+    cdef index_t[::1] arc
+
+    cdef void relabel(self, const index_t* label) noexcept nogil
+
+
+cdef inline value_t cost_at(ArcTable arcs, index_t slot) noexcept nogil:
+    return arcs.narrow_cost[slot] if arcs.narrow else arcs.wide_cost[slot]
+
+
+cdef inline void set_cost_at(ArcTable arcs, index_t slot, value_t cost) noexcept nogil:
+    if arcs.narrow:
+        arcs.narrow_cost[slot] = <int32_t>cost
+    else:
+        arcs.wide_cost[slot] = cost
+
+
+cdef inline void reverse(ArcTable arcs, index_t slot) noexcept nogil:
+    cdef Ends ends = arcs.ends[slot]
+    arcs.ends[slot] = Ends(ends.target, ends.source)
+    arcs.reversed[slot] ^= 1
+    set_cost_at(arcs, slot, -cost_at(arcs, slot))

@@ -1,0 +1,80 @@
+"""The arcs as the simplex method stores them.
+
+A non-basic arc is stored in the one direction in which it has room: at its upper
+bound its ends are swapped and its cost negated. So an arc may enter exactly when its
+stored reduced cost is negative, and pricing reads no state. Tree arcs price to zero.
+An arc without width is stored as a free loop, and so never enters.
+
+Arcs sit in *slots*, in a shuffled order, so that a block of slots samples the whole
+network however the caller sorted it.
+"""
+
+from math import gcd
+
+import numpy as np
+
+cimport cython
+from libc.stdint cimport INT32_MAX
+
+# Neighbours stay together in runs of this length, which keeps loading near sequential.
+cdef index_t RUN = 8
+# Stepping by this share of the runs spreads every stretch of slots most evenly.
+cdef double GOLDEN_SECTION = 0.6180339887
+
+ENDS = np.dtype([("source", np.int32), ("target", np.int32)])
+
+
+@cython.final
+cdef class ArcTable:
+    def __init__(self, problem):
+        cdef const index_t[::1] tail = problem.tail, head = problem.head
+        cdef const value_t[::1] cost = problem.cost, width = problem.width
+        cdef index_t slot, arc
+
+        self.count = <index_t>tail.shape[0]
+        self.narrow = _fits_32_bits(cost)
+        self.narrow_cost = np.empty(self.count if self.narrow else 0, np.int32)
+        self.wide_cost = np.empty(0 if self.narrow else self.count, np.int64)
+        self.ends = np.empty(self.count, ENDS)
+        self.width = np.empty(self.count, np.int64)
+        self.reversed = np.zeros(self.count, np.uint8)
+        self.arc = _shuffled(self.count)
+        with nogil:
+            for slot in range(self.count):
+                arc = self.arc[slot]
+                self.width[slot] = width[arc]
+                self.ends[slot] = Ends(tail[arc], head[arc] if width[arc] else tail[arc])
+                set_cost_at(self, slot, cost[arc] if width[arc] else 0)
+
+    cdef void relabel(self, const index_t* label) noexcept nogil:
+        cdef index_t slot
+        cdef Ends* ends
+        for slot in range(self.count):
+            ends = &self.ends[slot]
+            ends[0] = Ends(label[ends.source], label[ends.target])
+
+
+cdef bint _fits_32_bits(const value_t[::1] cost) noexcept nogil:
+    cdef Py_ssize_t arc
+    for arc in range(cost.shape[0]):
+        if not -INT32_MAX <= cost[arc] <= INT32_MAX:
+            return False
+    return True
+
+
+cdef index_t[::1] _shuffled(index_t count):
+    cdef index_t[::1] order = np.empty(count, np.int32)
+    cdef index_t runs = (count + RUN - 1) // RUN
+    cdef index_t stride = <index_t>(runs * GOLDEN_SECTION)
+    cdef index_t run = 0, slot = 0, arc
+    while gcd(stride, runs) > 1:
+        stride += 1
+    with nogil:
+        while slot < count:
+            for arc in range(run * RUN, min(count, (run + 1) * RUN)):
+                order[slot] = arc
+                slot += 1
+            run += stride
+            if run >= runs:
+                run -= runs
+    return order

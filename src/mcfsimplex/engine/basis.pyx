@@ -1,0 +1,193 @@
+"""A strongly feasible basis: how it is built, and how its solution is read.
+
+What the network does not carry yet runs over artificial arcs. A vertex's surplus goes
+to the root for free; its deficit comes from the root at more than any path costs. An
+artificial arc that leaves the tree is gone. One without flow always points to the
+root, so once the flow is feasible the potentials hold no trace of the artificial cost.
+"""
+
+import numpy as np
+
+from mcfsimplex.engine.problem import Forest
+
+cimport cython
+from libc.stdint cimport INT64_MAX
+
+from .arcs cimport Ends, cost_at, reverse
+from .tree cimport ROOT, Room, artificial_cost, potential_of, reduced_cost
+from .types cimport NONE
+
+
+@cython.final
+cdef class Basis:
+    def __init__(self, problem, start=None):
+        """Begin with the star of artificial arcs, or as near to `start` as is feasible."""
+        cdef index_t nodes = len(problem.supply)
+        cdef index_t[::1] vertex_of_node = np.arange(1, nodes + 2, dtype=np.int32)
+        self.arcs = ArcTable(problem)
+        self.arcs.relabel(&vertex_of_node[0])
+        self.tree = Tree(nodes)
+        self.pivot = Pivot(self.arcs, self.tree)
+
+        excess = np.zeros(nodes + 1, np.int64)
+        excess[1:] = problem.supply
+        # Vertex numbers here are node numbers plus one, with the root in front.
+        order = np.arange(nodes + 1, dtype=np.int32)
+        if start is None:
+            order[1:] = order[:0:-1]
+        else:
+            order[1:] = start.forest.order + 1
+            loose = self._resume(start, excess.view(np.uint64))
+        self._balance(order, excess.view(np.uint64))
+        self._price_tree()
+        if start is not None:
+            self._absorb(loose, start.flow)
+            self.tree.renumber(self.arcs)
+
+    cdef _resume(self, start, modular_t[::1] excess):
+        """Take the start's forest, and charge the other arcs' flows to their ends.
+
+        Returns the slots of the non-tree arcs that lie between their bounds.
+        """
+        cdef index_t[::1] loose = np.empty(self.arcs.count, np.int32)
+        cdef const value_t[::1] flow = start.flow
+        cdef const index_t[::1] parent_arc = start.forest.parent_arc
+        cdef index_t slot, arc, count = 0
+        cdef Ends ends
+        with nogil:
+            for slot in range(self.arcs.count):
+                arc, ends = self.arcs.arc[slot], self.arcs.ends[slot]
+                if ends.source != ends.target and parent_arc[ends.source - 1] == arc:
+                    self.tree.slot[ends.source] = slot
+                    self.tree.link[ends.source].parent = ends.target
+                elif ends.source != ends.target and parent_arc[ends.target - 1] == arc:
+                    self.tree.slot[ends.target] = slot
+                    self.tree.link[ends.target].parent = ends.source
+                elif flow[arc]:
+                    excess[ends.source] -= <modular_t>flow[arc]
+                    excess[ends.target] += <modular_t>flow[arc]
+                    if flow[arc] == self.arcs.width[slot]:
+                        reverse(self.arcs, slot)
+                    else:
+                        loose[count] = slot
+                        count += 1
+        return loose[:count]
+
+    cdef void _balance(self, const index_t[::1] order, modular_t[::1] excess) noexcept nogil:
+        """Send each excess up the tree. An arc left without room upwards is cut."""
+        cdef index_t position, vertex, slot
+        cdef value_t upward, least, most
+        for position in range(self.tree.count - 1, 0, -1):
+            vertex = order[position]
+            slot, upward = self.tree.slot[vertex], <value_t>excess[vertex]
+            if slot != NONE:
+                most = self.arcs.width[slot] if self.arcs.ends[slot].source == vertex else 0
+                least = most - self.arcs.width[slot]
+                if least <= upward < most:
+                    self.tree.room[vertex] = Room(most - upward, upward - least)
+                    excess[self.tree.link[vertex].parent] += <modular_t>upward
+                    continue
+                upward = most if upward >= most else least
+                excess[self.tree.link[vertex].parent] += <modular_t>upward
+                excess[vertex] -= <modular_t>upward
+                if upward:
+                    reverse(self.arcs, slot)
+            self.tree.slot[vertex] = NONE
+            self.tree.link[vertex].parent = ROOT
+            self.tree.room[vertex] = _artificial_room(<value_t>excess[vertex])
+        self.tree.rebuild_thread(&order[0])
+
+    cdef void _price_tree(self) noexcept nogil:
+        """Set the potentials at which every tree arc has a reduced cost of zero."""
+        cdef index_t slot, vertex = self.tree.thread[ROOT]
+        cdef value_t rise
+        while vertex != ROOT:
+            slot = self.tree.slot[vertex]
+            if slot == NONE:
+                rise = -artificial_cost() if _leftover(self.tree.room[vertex]) < 0 else 0
+            elif self.arcs.ends[slot].source == vertex:
+                rise = cost_at(self.arcs, slot)
+            else:
+                rise = -cost_at(self.arcs, slot)
+            self.tree.potential[vertex] = (
+                self.tree.potential[self.tree.link[vertex].parent] + <modular_t>rise
+            )
+            vertex = self.tree.thread[vertex]
+
+    cdef void _absorb(self, const index_t[::1] loose, const value_t[::1] flow) noexcept nogil:
+        """Pivot each loose arc to a bound or into the tree, never raising the cost."""
+        cdef index_t position, slot
+        cdef value_t carried
+        for position in range(loose.shape[0]):
+            slot = loose[position]
+            carried = flow[self.arcs.arc[slot]]
+            if reduced_cost(self.tree, self.arcs, slot) >= 0:
+                reverse(self.arcs, slot)
+                carried = self.arcs.width[slot] - carried
+            self.pivot.perform(slot, carried)
+
+    def forgive(self):
+        """Change the supplies to those that the present flow meets."""
+        cdef index_t vertex
+        for vertex in range(1, self.tree.count):
+            if self.tree.slot[vertex] == NONE:
+                self.tree.room[vertex] = _artificial_room(0)
+        self._price_tree()
+
+    def leftover(self):
+        """By node, the supply that has not left (positive) or demand not met (negative)."""
+        result = np.zeros(self.tree.count - 1, np.int64)
+        cdef value_t[::1] leftover = result
+        cdef index_t vertex
+        for vertex in range(1, self.tree.count):
+            if self.tree.slot[vertex] == NONE:
+                leftover[self.tree.node[vertex]] = _leftover(self.tree.room[vertex])
+        return result
+
+    def flow(self):
+        result = np.zeros(self.arcs.count, np.int64)
+        cdef value_t[::1] flow = result
+        cdef index_t slot, vertex
+        cdef bint upward
+        with nogil:
+            for slot in range(self.arcs.count):
+                if self.arcs.reversed[slot]:
+                    flow[self.arcs.arc[slot]] = self.arcs.width[slot]
+            for vertex in range(1, self.tree.count):
+                slot = self.tree.slot[vertex]
+                if slot != NONE:
+                    upward = (self.arcs.ends[slot].source == vertex) != self.arcs.reversed[slot]
+                    flow[self.arcs.arc[slot]] = (
+                        self.tree.room[vertex].down if upward else self.tree.room[vertex].up
+                    )
+        return result
+
+    def potential(self):
+        result = np.empty(self.tree.count - 1, np.int64)
+        cdef value_t[::1] potential = result
+        cdef index_t vertex
+        for vertex in range(1, self.tree.count):
+            potential[self.tree.node[vertex]] = potential_of(self.tree, vertex)
+        return result
+
+    def forest(self):
+        result = Forest(*np.empty((2, self.tree.count - 1), np.int32))
+        cdef index_t[::1] parent_arc = result.parent_arc, order = result.order
+        cdef index_t position, slot, vertex = ROOT
+        for position in range(self.tree.count - 1):
+            vertex = self.tree.thread[vertex]
+            slot = self.tree.slot[vertex]
+            order[position] = self.tree.node[vertex]
+            parent_arc[order[position]] = NONE if slot == NONE else self.arcs.arc[slot]
+        return result
+
+
+cdef inline Room _artificial_room(value_t leftover) noexcept nogil:
+    if leftover >= 0:
+        return Room(INT64_MAX - leftover, leftover)
+    return Room(-leftover, INT64_MAX + leftover)
+
+
+cdef inline value_t _leftover(Room room) noexcept nogil:
+    # No leftover reaches half of INT64_MAX, so the smaller room tells the direction.
+    return room.down if room.down < room.up else -room.up

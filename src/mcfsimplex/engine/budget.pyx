@@ -1,0 +1,49 @@
+"""The limits and counters that all kernels of one solve share."""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.time cimport monotonic
+from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX
+
+cdef value_t STEPS_PER_CLOCK_READING = 100_000
+# Taking the GIL can cost a switch interval, so it is done no more often than this.
+cdef double SECONDS_PER_SIGNAL_CHECK = 0.04
+
+
+@cython.final
+cdef class Budget:
+    def __init__(self, time_limit=None, iteration_limit=None):
+        cdef double now = monotonic()
+        self.deadline = INFINITY if time_limit is None else now + time_limit
+        self.iteration_limit = INT64_MAX
+        if iteration_limit is not None and iteration_limit < INT64_MAX:
+            self.iteration_limit = iteration_limit
+        self.next_signal_check = now + SECONDS_PER_SIGNAL_CHECK
+        self.work_since_clock = STEPS_PER_CLOCK_READING
+
+    @property
+    def exhausted(self):
+        return self.out_of_time or self.out_of_iterations
+
+    cdef bint allows_iteration(self) noexcept nogil:
+        """Count one more iteration, unless the limit is reached."""
+        if self.iterations >= self.iteration_limit:
+            self.out_of_iterations = True
+            return False
+        self.iterations += 1
+        return True
+
+    cdef int allows_work(self, value_t steps) except -1 nogil:
+        """Whether time is left after `steps` more steps. Raises on Ctrl-C."""
+        self.work_since_clock += steps
+        if self.work_since_clock < STEPS_PER_CLOCK_READING:
+            return not self.out_of_time
+        self.work_since_clock = 0
+        cdef double now = monotonic()
+        if now >= self.next_signal_check:
+            self.next_signal_check = now + SECONDS_PER_SIGNAL_CHECK
+            with gil:
+                PyErr_CheckSignals()
+        self.out_of_time = now >= self.deadline
+        return not self.out_of_time

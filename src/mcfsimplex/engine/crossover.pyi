@@ -1,0 +1,4 @@
+from .problem import Start, Values
+from .residual import ResidualGraph
+
+def crossover(graph: ResidualGraph, potential: Values) -> Start: ...

@@ -1,0 +1,7 @@
+from .arcs cimport ArcTable
+from .tree cimport Tree
+
+cdef extern from *:
+    const bint CHECKED "MCFSIMPLEX_CHECKED"
+
+cdef int check_tree(Tree tree, ArcTable arcs, bint strongly_feasible) except -1 nogil

@@ -1,0 +1,3 @@
+class Pricing: ...
+
+RULES: dict[str, type[Pricing]]

@@ -1,0 +1,43 @@
+"""The primal network simplex method."""
+
+from mcfsimplex.engine.pricing import RULES
+
+from .basis cimport Basis
+from .budget cimport Budget
+from .invariants cimport CHECKED, check_tree
+from .pricing cimport Pricing
+from .types cimport NONE, index_t, value_t
+
+
+def primal_simplex(Basis basis, Budget budget, str pricing):
+    """Pivot until the basis is optimal or the budget is spent."""
+    cdef Pricing rule = RULES[pricing](basis.arcs, basis.tree)
+    with nogil:
+        _pivot_loop(basis, rule, budget)
+
+
+cdef int _pivot_loop(Basis basis, Pricing rule, Budget budget) except -1 nogil:
+    # Renumbering costs about this many steps, so it can at most double the jumps' cost.
+    cdef value_t jumps_per_renumbering = basis.arcs.count + 8 * <value_t>basis.tree.count
+    cdef value_t cycle = 0
+    cdef index_t entering
+    while True:
+        if CHECKED:
+            check_tree(basis.tree, basis.arcs, True)
+        rule.priced = 0
+        entering = rule.select()
+        budget.arcs_priced += rule.priced
+        if entering == NONE:
+            return 0
+        if not budget.allows_work(rule.priced + cycle + basis.pivot.shifted):
+            return 0
+        if not budget.allows_iteration():
+            return 0
+
+        basis.pivot.perform(entering, 0)
+        cycle = basis.pivot.source_side.length + basis.pivot.target_side.length
+        budget.pivots += 1
+        budget.degenerate_pivots += basis.pivot.step == 0
+        rule.observe(cycle, basis.pivot.shifted, basis.pivot.step == 0)
+        if basis.tree.jumps > jumps_per_renumbering:
+            basis.tree.renumber(basis.arcs)

@@ -1,0 +1,176 @@
+"""The spanning tree, with the thread, size and last-successor indices.
+
+Its *vertices* are the network's nodes and an artificial root, in an order of their
+own; `node` maps them back. The thread is a circular preorder, so the subtree of v is
+the `size` vertices from v to `last[v]`. The flow of a tree arc is kept on the vertex
+below it, as the room left in each direction.
+
+Only differences of potentials mean anything, so they are kept modulo 2**64.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.string cimport memcpy
+
+from .types cimport NONE
+
+ctypedef fused record_t:
+    Link
+    Room
+    modular_t
+    index_t
+
+LINK = np.dtype([("parent", np.int32), ("size", np.int32)])
+ROOM = np.dtype([("up", np.int64), ("down", np.int64)])
+
+
+@cython.final
+cdef class Tree:
+    def __init__(self, index_t nodes):
+        self.count = nodes + 1
+        self.link = np.zeros(self.count, LINK)
+        self.room = np.zeros(self.count, ROOM)
+        self.spare = np.empty(self.count, ROOM)
+        self.potential = np.zeros(self.count, np.uint64)
+        self.slot = np.full(self.count, NONE, np.int32)
+        self.thread = np.empty(self.count, np.int32)
+        self.previous = np.empty(self.count, np.int32)
+        self.last = np.empty(self.count, np.int32)
+        self.scratch = np.empty(self.count, np.int32)
+        self.node = np.arange(-1, nodes, dtype=np.int32)
+        self.link[ROOT].parent = NONE
+
+    cdef void rebuild_thread(self, const index_t* order) noexcept nogil:
+        """Derive all indices from the parents; `order` lists parents before children."""
+        cdef index_t position, vertex, parent
+        _follow(self, ROOT, ROOT)
+        for position in range(self.count):
+            vertex = order[position]
+            self.link[vertex].size = 1
+            self.last[vertex] = vertex
+            if vertex != ROOT:
+                parent = self.link[vertex].parent
+                _follow(self, vertex, self.thread[parent])
+                _follow(self, parent, vertex)
+        vertex = self.previous[ROOT]
+        while vertex != ROOT:
+            parent = self.link[vertex].parent
+            if self.link[parent].size == 1:
+                self.last[parent] = self.last[vertex]
+            self.link[parent].size += self.link[vertex].size
+            vertex = self.previous[vertex]
+
+    cdef void rehang(
+        self, const index_t* stem, index_t length, index_t parent, index_t slot, Room room
+    ) noexcept nogil:
+        """Cut off the subtree of the stem's top and hang it from `parent` by its foot.
+
+        `stem` is a path upwards, foot first. The caller corrects the sizes outside the
+        subtree, as it alone knows where the old and new ancestors meet.
+        """
+        cdef index_t top = stem[length - 1]
+        cdef index_t size = self.link[top].size, before = self.previous[top]
+        _follow(self, before, self.thread[self.last[top]])
+        _replace_last(self, self.link[top].parent, self.last[top], before)
+
+        cdef index_t end = _rethread_stem(self, stem, length)
+        _follow(self, end, self.thread[parent])
+        _follow(self, parent, stem[0])
+        _replace_last(self, parent, parent, end)
+
+        # Each stem vertex takes over the arc that was above its former child.
+        cdef index_t position, vertex, size_below = 0
+        for position in range(length):
+            vertex = stem[position]
+            size_below, self.link[vertex] = self.link[vertex].size, Link(parent, size - size_below)
+            slot, self.slot[vertex] = self.slot[vertex], slot
+            room, self.room[vertex] = Room(self.room[vertex].down, self.room[vertex].up), room
+            self.last[vertex] = end
+            parent = vertex
+
+    cdef index_t shift_potentials(self, index_t top, value_t amount) noexcept nogil:
+        """Raise a subtree against the rest, by moving the smaller. Returns its size."""
+        cdef index_t size = self.link[top].size
+        if 2 * size <= self.count:
+            self._shift_run(top, size, <modular_t>amount)
+            return size
+        self._shift_run(self.thread[self.last[top]], self.count - size, <modular_t>(-amount))
+        return self.count - size
+
+    cdef void _shift_run(self, index_t first, index_t count, modular_t amount) noexcept nogil:
+        cdef modular_t* potential = &self.potential[0]
+        cdef const index_t* thread = &self.thread[0]
+        cdef index_t vertex = first, end
+        # While the thread counts upwards the next vertex is known without waiting for
+        # a load, which is what renumbering buys.
+        while count > 0:
+            first, end = vertex, vertex + count - 1
+            while vertex < end and thread[vertex] - vertex == 1:
+                potential[vertex] += amount
+                vertex += 1
+            potential[vertex] += amount
+            count -= vertex - first + 1
+            vertex = thread[vertex]
+            self.jumps += 1
+
+    cdef void renumber(self, ArcTable arcs) noexcept nogil:
+        """Number the vertices in thread order, so that every subtree is a range."""
+        cdef index_t* label = &self.scratch[0]
+        cdef index_t new, old = ROOT
+        for new in range(self.count):
+            label[old] = new
+            if old != ROOT:
+                self.link[old].parent = label[self.link[old].parent]
+            old = self.thread[old]
+        _permute(&self.link[0], label, self)
+        _permute(&self.room[0], label, self)
+        _permute(&self.potential[0], label, self)
+        _permute(&self.slot[0], label, self)
+        _permute(&self.node[0], label, self)
+        for new in range(self.count):
+            _follow(self, new, new + 1 if new + 1 < self.count else ROOT)
+            self.last[new] = new + self.link[new].size - 1
+        arcs.relabel(label)
+        self.jumps = 0
+
+
+cdef inline void _permute(record_t* records, const index_t* label, Tree tree) noexcept nogil:
+    cdef record_t* moved = <record_t*>&tree.spare[0]
+    cdef index_t old
+    for old in range(tree.count):
+        moved[label[old]] = records[old]
+    memcpy(records, moved, tree.count * sizeof(record_t))
+
+
+cdef inline void _follow(Tree tree, index_t first, index_t second) noexcept nogil:
+    tree.thread[first] = second
+    tree.previous[second] = first
+
+
+cdef inline void _replace_last(Tree tree, index_t vertex, index_t old, index_t new) noexcept nogil:
+    while vertex != NONE and tree.last[vertex] == old:
+        tree.last[vertex] = new
+        vertex = tree.link[vertex].parent
+
+
+cdef inline index_t _rethread_stem(Tree tree, const index_t* stem, index_t length) noexcept nogil:
+    """Thread the cut-off subtree from the stem's foot, and return its last vertex.
+
+    Each stem vertex follows its former child's subtree, and brings its own descendants
+    from before and after that subtree.
+    """
+    cdef index_t end = tree.last[stem[0]], child_last = end
+    cdef index_t before_child = tree.previous[stem[0]], after_child = tree.thread[end]
+    cdef index_t position, vertex, last, before, after
+    for position in range(1, length):
+        vertex = stem[position]
+        last, before = tree.last[vertex], tree.previous[vertex]
+        after = after_child if last == child_last else tree.thread[last]
+        _follow(tree, end, vertex)
+        end = before_child
+        if last != child_last:
+            _follow(tree, end, after_child)
+            end = last
+        child_last, before_child, after_child = last, before, after
+    return end

@@ -1,0 +1,188 @@
+"""A minimum-cost flow problem."""
+
+import math
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .columns import (
+    EXACT_FLOAT_INTEGERS,
+    Column,
+    NumberType,
+    as_floats,
+    checked_length,
+    common_type,
+    distinct,
+    index_column,
+    number_column,
+    number_type,
+)
+from .engine.problem import MAX_ARCS, MAX_NODES, Indices
+from .errors import InputError
+
+Numbers = ArrayLike | Sequence[Any]
+
+# How far float amounts may be from balancing, as a share of the amounts concerned.
+FLOAT_TOLERANCE = 1e-12
+# The same for narrower floats, in units of their last place.
+NARROW_FLOAT_ROUNDINGS = 8
+
+
+class Network:
+    """Minimise ``cost @ flow`` with ``outflow - inflow == supply`` at each node and
+    ``lower <= flow <= capacity`` on each arc.
+
+    The data is checked and copied, and the attributes of the same names are read-only
+    arrays. A scalar cost or bound stands for every arc.
+
+    Args:
+        tail, head: The node that each arc leaves and enters, in ``0..n-1``.
+        cost: The cost of one unit on each arc.
+        supply: What each node puts in; a demand is negative. Its length is ``n``.
+        capacity: Upper bounds, which may be ``inf``. By default there are none.
+        lower: Lower bounds, which may be negative or ``-inf``. By default 0.
+        supply_min, supply_max: Limits on ``outflow - inflow``, which may be infinite.
+            Each defaults to `supply`, or to no limit if that is not given either.
+        labels: A name for each node, used in messages.
+
+    Raises:
+        InputError: Naming the argument and the position that is wrong.
+
+    Example:
+        >>> Network(tail=[0, 1], head=[1, 2], cost=[3, 4], supply=[5, 0, -5])
+        <Network of 3 nodes and 2 arcs>
+    """
+
+    tail: Indices
+    head: Indices
+    cost: Column
+    lower: Column
+    capacity: Column
+    supply: Column | None
+    supply_min: Column
+    supply_max: Column
+    labels: tuple[Hashable, ...] | None
+
+    def __init__(
+        self,
+        tail: Numbers,
+        head: Numbers,
+        cost: Numbers,
+        supply: Numbers | None = None,
+        capacity: Numbers | None = None,
+        lower: Numbers | None = None,
+        *,
+        supply_min: Numbers | None = None,
+        supply_max: Numbers | None = None,
+        labels: Sequence[Hashable] | None = None,
+    ) -> None:
+        arcs = checked_length("tail", tail, MAX_ARCS)
+        checked_length("head", head, MAX_ARCS)
+        nodes = _node_count(supply=supply, supply_min=supply_min, supply_max=supply_max)
+        if labels is not None and len(labels) != nodes:
+            raise InputError(f"labels has {len(labels):,} entries, but {nodes:,} are needed")
+
+        def limit(name: str, values: Numbers | None, infinity: float) -> Column:
+            if values is None and exact_supply is not None:
+                return exact_supply
+            given = infinity if values is None else values
+            return number_column(name, given, nodes, may_be=infinity)
+
+        exact_supply = None if supply is None else number_column("supply", supply, nodes)
+        vars(self).update(
+            tail=index_column("tail", tail, arcs, nodes, "a node"),
+            head=index_column("head", head, arcs, nodes, "a node"),
+            cost=number_column("cost", cost, arcs),
+            lower=number_column("lower", 0 if lower is None else lower, arcs, may_be=-math.inf),
+            capacity=number_column(
+                "capacity", math.inf if capacity is None else capacity, arcs, may_be=math.inf
+            ),
+            supply=exact_supply,
+            supply_min=limit("supply_min", supply_min, -math.inf),
+            supply_max=limit("supply_max", supply_max, math.inf),
+            labels=None if labels is None else tuple(labels),
+            _rounding=max(map(_rounding, (supply, supply_min, supply_max, lower, capacity))),
+        )
+        if self.flow_type is float:
+            for name in ("supply", "supply_min", "supply_max", "lower", "capacity"):
+                if vars(self)[name] is not None:
+                    vars(self)[name] = as_floats(name, vars(self)[name])
+                    vars(self)[name].flags.writeable = False
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.supply_min)
+
+    @property
+    def num_arcs(self) -> int:
+        return len(self.tail)
+
+    @cached_property
+    def cost_type(self) -> NumberType:
+        """The type of the potentials and reduced costs: int, float or Fraction."""
+        return number_type(self.cost)
+
+    @cached_property
+    def flow_type(self) -> NumberType:
+        """The type of the flows. Whole bounds count as integers, since inf is a float."""
+        return common_type(
+            *(
+                number_type(column, whole_is_int=column is not self.supply)
+                for column in (self.supply_min, self.supply_max, self.lower, self.capacity)
+            )
+        )
+
+    @cached_property
+    def tolerance(self) -> float:
+        """The share of its amounts by which a set of nodes may miss its balance.
+
+        It is 0 unless the supplies and bounds are floats that may have been rounded.
+        """
+        if self.flow_type is not float:
+            return 0.0
+        for column, sign in (
+            (self.supply_min, 1),
+            (self.supply_max, -1),
+            (self.lower, 1),
+            (self.capacity, -1),
+        ):
+            rounded = number_type(column, whole_is_int=True) is float
+            if rounded or (sign * distinct(column)).max(initial=0) >= EXACT_FLOAT_INTEGERS:
+                return float(vars(self)["_rounding"])
+        return 0.0
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a Network cannot be changed; build a new one with the new {name}")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        vars(self).update(state)
+
+    def __repr__(self) -> str:
+        return f"<Network of {self.num_nodes:,} nodes and {self.num_arcs:,} arcs>"
+
+
+def _node_count(**balances: Numbers | None) -> int:
+    given = {name: values for name, values in balances.items() if values is not None}
+    if not given:
+        raise InputError("give supply, or supply_min and supply_max")
+    if len(given) == len(balances):
+        raise InputError("supply has no effect beside both supply_min and supply_max")
+    name = next((name for name in given if not np.isscalar(given[name])), next(iter(given)))
+    return checked_length(name, given[name], MAX_NODES)
+
+
+def _rounding(values: object) -> float:
+    if isinstance(values, list | tuple):
+        types = set(map(type, values))
+    else:
+        types = {getattr(getattr(values, "dtype", None), "type", float)}
+    for narrow in (np.float16, np.float32):
+        if narrow in types:
+            return NARROW_FLOAT_ROUNDINGS * float(np.finfo(narrow).eps)
+    return FLOAT_TOLERANCE

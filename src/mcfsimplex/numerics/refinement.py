@@ -1,0 +1,156 @@
+"""Exact optima for costs of any size and precision, a few digits at a time.
+
+The engine first sees the leading digits of the costs. The digits that follow change
+no cycle by as much as one unit an arc, so an arc whose reduced cost exceeds the number
+of nodes stays where it is for good. The others are *live*: their reduced costs, with
+the next digits appended, are the next problem, solved from the same basis.
+
+Digits are rounded up, so a cycle that is not negative never looks negative.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..columns import Column, largest_magnitude
+from ..engine.problem import NO_ARC, UNLIMITED, Forest, Problem, Start, Values, max_cost
+from ..engine.run import Run
+from . import loops
+from .scaled import WIDE_RANGE, binary_integers
+
+
+class Optimum(NamedTuple):
+    """Where a run ended. It is optimal if nothing is left over and the budget lasted."""
+
+    flow: Column
+    leftover: Column
+    forest: Forest
+    potential: Column
+    exponent: int = 0  # potentials count multiples of this power of two
+
+
+def minimise(
+    problem: Problem, run: Run, start: Start | None = None, forgivable: float = 0
+) -> Optimum:
+    """Solve for int64 amounts, and costs that are integers of any size or floats.
+
+    If no more than `forgivable` is left over, the supplies are changed to match.
+    """
+    leading, exponent = _leading_digits(problem.cost, run.max_cost(len(problem.supply) + 1))
+    basis = run.solve(problem._replace(cost=leading), start)
+    if forgivable and not run.budget.exhausted:
+        if 0 < np.abs(basis.leftover()).sum(dtype=float) <= forgivable:
+            basis.forgive()
+            run.resume(basis)
+    first = Optimum(basis.flow(), basis.leftover(), basis.forest(), basis.potential(), exponent)
+    del basis
+    is_exact = exponent == 0 and problem.cost.dtype != np.float64
+    if is_exact or first.leftover.any() or run.budget.exhausted:
+        return first
+    return _Refinement(problem, leading, first, run).finish()
+
+
+def _leading_digits(cost: Column, limit: int) -> tuple[Values, int]:
+    largest = largest_magnitude(cost)
+    if cost.dtype == np.float64:
+        exponent = math.frexp(largest)[1] - limit.bit_length() + 1
+        return loops.rounded_up(cost, 2.0**-exponent), exponent
+    if largest <= limit:
+        return cost.astype(np.int64, copy=False), 0
+    exponent = largest.bit_length() - limit.bit_length() + 1
+    return _shifted_up(cost, exponent).astype(np.int64), exponent
+
+
+def _shifted_up(integers: Column, bits: int) -> Column:
+    return -(-integers >> bits)
+
+
+class _Refinement:
+    """The live arcs, with the artificial root made a real last node.
+
+    The arcs into the root stay priced. The strongly feasible optimum then has unique
+    potentials, which is why they cannot move far enough to wake an arc that was dropped.
+    """
+
+    def __init__(self, problem: Problem, leading: Values, first: Optimum, run: Run) -> None:
+        self.run, self.first, self.root = run, first, len(problem.supply)
+        self.flow = first.flow
+        self.potential = first.potential.astype(object)
+        reduced = loops.reduced_costs(problem.tail, problem.head, leading, first.potential)
+        tops = np.flatnonzero(first.forest.parent_arc == NO_ARC)
+        # With an arc to the root from every node, potentials are shortest distances, so
+        # a huge penalty shows in them only if the optimum depends on it.
+        self.is_wide = _is_wide(problem.cost)
+        linked = np.arange(self.root) if self.is_wide else tops
+        live = np.arange(len(reduced)) if self.is_wide else self._live(reduced)
+
+        def with_links(column: Column, at_links: Column | int) -> Column:
+            links = np.broadcast_to(at_links, len(linked)).astype(column.dtype)
+            return np.concatenate([column, links])
+
+        self.arc = with_links(live, NO_ARC)
+        self.tail = with_links(problem.tail[live], linked)
+        self.head = with_links(problem.head[live], self.root)
+        self.width = with_links(problem.width[live], UNLIMITED)
+        self.live_flow = with_links(first.flow[live], 0)
+        self.reduced = with_links(reduced[live], -first.potential[linked])
+
+        exact, self.exponent = problem.cost[live], 0
+        if exact.dtype == np.float64:
+            exact, self.exponent = binary_integers(exact, first.exponent)
+        self.hidden_bits = first.exponent - self.exponent
+        remainder = exact.astype(object) - (leading[live].astype(object) << self.hidden_bits)
+        self.remainder = with_links(remainder, 0)
+
+        parent_arc = np.searchsorted(live, first.forest.parent_arc)
+        parent_arc[tops] = len(live) + np.searchsorted(linked, tops)
+        self.forest = Forest(
+            np.append(parent_arc, NO_ARC).astype(np.int32),
+            np.insert(first.forest.order, 0, self.root),
+        )
+
+    def finish(self) -> Optimum:
+        step = (max_cost(self.root + 1) // (self.root + 2)).bit_length() - 1
+        if self.is_wide:
+            self._solve_with_more(0)
+        while self.hidden_bits and not self.run.budget.exhausted:
+            self._keep(self._live(self.reduced))
+            self._solve_with_more(min(step, self.hidden_bits))
+        forest = Forest(
+            self.arc[self.forest.parent_arc[:-1]].astype(np.int32), self.forest.order[1:]
+        )
+        return Optimum(self.flow, self.first.leftover, forest, self.potential, self.exponent)
+
+    def _live(self, reduced: Values) -> Column:
+        return np.flatnonzero((reduced <= self.root + 1) & (reduced >= -self.root - 1))
+
+    def _keep(self, live: Column) -> None:
+        self.arc, self.tail, self.head = self.arc[live], self.tail[live], self.head[live]
+        self.width, self.live_flow = self.width[live], self.live_flow[live]
+        self.reduced, self.remainder = self.reduced[live], self.remainder[live]
+        self.forest.parent_arc[:-1] = np.searchsorted(live, self.forest.parent_arc[:-1])
+
+    def _solve_with_more(self, bits: int) -> None:
+        cost = self.reduced
+        if bits:
+            self.hidden_bits -= bits
+            digits = _shifted_up(self.remainder, self.hidden_bits)
+            self.remainder -= digits << self.hidden_bits
+            cost = (cost << bits) + digits.astype(np.int64)
+        problem = Problem(self.tail, self.head, cost, self.width, np.empty(self.root + 1))
+        problem = problem._replace(supply=problem.net_outflow(self.live_flow))
+        basis = self.run.solve(problem, Start(self.live_flow, self.forest))
+
+        self.live_flow, self.forest, potential = basis.flow(), basis.forest(), basis.potential()
+        self.reduced = loops.reduced_costs(self.tail, self.head, cost, potential)
+        self.potential = (self.potential << bits) + potential[:-1]
+        real = self.arc != NO_ARC
+        self.flow[self.arc[real]] = self.live_flow[real]
+
+
+def _is_wide(cost: Column) -> bool:
+    if cost.dtype == np.float64:
+        return False  # wide floats have become integers by now
+    magnitude = abs(cost[cost != 0])
+    return bool(int(magnitude.max()) > WIDE_RANGE * int(magnitude.min()))

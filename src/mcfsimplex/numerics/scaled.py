@@ -1,0 +1,119 @@
+"""Columns of numbers as integer multiples of one unit, and the way back."""
+
+import math
+import sys
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ..columns import Column, NumberType, distinct, is_finite, largest_magnitude, narrowed
+from ..errors import InputError
+from . import loops
+
+ONE = Fraction(1)
+# Every decimal of this many digits survives the trip through a float.
+SHORT_DIGITS = 15
+# The last power of ten that a float holds exactly.
+MOST_DECIMALS = 22
+# Costs further apart than this are wide: float sums of them would drown the small ones.
+WIDE_RANGE = 2**36
+
+
+class Scaled(NamedTuple):
+    """The numbers `values * unit`. Values are integers, or floats taken at their word."""
+
+    values: Column
+    unit: Fraction = ONE
+
+    def to(self, number_type: NumberType) -> Column:
+        """Exactly, or for floats rounded once."""
+        values, unit = self
+        if number_type is int:
+            return narrowed(values)
+        if number_type is Fraction:
+            return values.astype(object) * unit
+        if values.dtype != object and unit.numerator == 1:
+            if unit.denominator <= 10**MOST_DECIMALS:
+                return values / float(unit.denominator)
+        try:
+            return (values.astype(object) * unit.numerator / unit.denominator).astype(np.float64)
+        except OverflowError:
+            raise too_large(largest_magnitude(values) * unit) from None
+
+
+def too_large(result: Fraction) -> InputError:
+    size = Decimal(result.numerator) / result.denominator
+    return InputError(f"a result of {size:.3e} is too large for a float; use a larger unit")
+
+
+def scaled_costs(cost: Column, cost_type: NumberType) -> Scaled:
+    if cost.dtype == np.int64:
+        return Scaled(cost)
+    if cost_type is not float:
+        (values,), unit = common_unit([cost], cost_type)
+        return Scaled(narrowed(values), unit)
+    least, most = loops.magnitude_range(distinct(cost), math.inf)
+    factor = decimal_factor([cost], most, math.inf)
+    if factor is not None:
+        return Scaled(loops.rounded(cost, factor, math.inf, 0), Fraction(1, factor))
+    if most <= WIDE_RANGE * least and 1e-200 < least <= most < 1e200:
+        return Scaled(cost)
+    if all(map(is_short_decimal, cost[:100].tolist())):
+        if all(map(is_short_decimal, np.unique(cost).tolist())):
+            (values,), unit = common_unit([cost], float)
+            return Scaled(narrowed(values), unit)
+    values, exponent = binary_integers(cost, sys.float_info.max_exp)
+    return Scaled(values, Fraction(2) ** exponent)
+
+
+def is_short_decimal(value: float) -> bool:
+    return float(f"{value:.{SHORT_DIGITS}g}") == value
+
+
+def decimal_factor(columns: Sequence[Column], most: float, limit: float) -> int | None:
+    """The least power of ten that makes short integers of all values within `limit`."""
+    decimals = 0
+    for column in map(distinct, columns):
+        position = 0
+        while position >= 0:
+            if decimals > MOST_DECIMALS or most * 10**decimals >= 10**SHORT_DIGITS:
+                return None
+            position = loops.first_off_grid(column, 10**decimals, limit, position)
+            decimals += position >= 0
+    return int(10**decimals)
+
+
+def binary_integers(floats: Column, highest_exponent: int) -> tuple[Column, int]:
+    """Python integers and an exponent of two whose products are exactly `floats`."""
+    fraction, exponent = np.frexp(floats)
+    exponent -= sys.float_info.mant_dig
+    lowest = int(exponent.min(initial=highest_exponent, where=fraction != 0))
+    mantissa = (fraction * 2.0**sys.float_info.mant_dig).astype(np.int64)
+    return mantissa.astype(object) << np.maximum(exponent - lowest, 0).astype(object), lowest
+
+
+def common_unit(columns: Sequence[Column], read_as: NumberType) -> tuple[list[Column], Fraction]:
+    """Each column as Python integers, with zeros for infinities.
+
+    When `read_as` is float, a float counts as the decimal that it prints as.
+    """
+    ratios = [_ratios(column, read_as) for column in columns]
+    common = math.lcm(*{d for _, denominators in ratios for d in distinct(denominators).tolist()})
+    return [above * (common // below) for above, below in ratios], Fraction(1, common)
+
+
+def _ratios(column: Column, read_as: NumberType) -> tuple[Column, Column]:
+    if column.dtype == np.int64:
+        return column.astype(object), np.broadcast_to(np.array(1, object), len(column))
+    entries, where = np.where(is_finite(column), column, 0), np.arange(len(column))
+    if column.dtype != object:
+        entries, where = np.unique(entries, return_inverse=True)
+    pairs = [
+        (Decimal(repr(value)) if read_as is float else value).as_integer_ratio()
+        for value in entries.tolist()
+    ]
+    numerators, denominators = np.array(pairs, dtype=object).reshape(-1, 2)[where].T
+    return numerators, denominators

@@ -1,0 +1,82 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .columns import Column, Number
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    ITERATION_LIMIT = "iteration_limit"
+
+
+class State(IntEnum):
+    """Where a basis holds an arc's flow, or a node's balance."""
+
+    LOWER = -1
+    BASIC = 0
+    UPPER = 1
+    FREE = 2  # at zero, with no bound within reach on either side
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The `State` of each arc and of each node's balance. The basic ones form a forest."""
+
+    arcs: NDArray[np.int8]
+    nodes: NDArray[np.int8]
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The work that a solve did. All but `seconds` repeats from run to run."""
+
+    algorithm: str
+    pricing: str
+    iterations: int
+    pivots: int
+    degenerate_pivots: int
+    arcs_priced: int
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A status and its certificate. What does not apply to the status is None.
+
+    Attributes:
+        message: The outcome in words, with the network's node labels.
+        feasible: Whether `flow` meets every bound and balance.
+        objective: The cost of a feasible or partial `flow`, unless there is no limit to it.
+        flow: By arc. An infeasible problem has one only with ``partial=True``.
+        potential: By node: the derivative of the objective by its supply.
+        reduced_cost: By arc: ``cost - potential[tail] + potential[head]``.
+        cut: Infeasible: the nodes whose demand cannot be met or supply cannot leave.
+        shortfall: Infeasible: the amount by which the cut misses its balance.
+        unmet: With ``partial=True``, by node: the demand not met or the supply not sent.
+        cycle: Unbounded: the arcs, in order, of a negative cycle without limit. Where
+            balances have no limit it may be a path between two such nodes.
+        cycle_direction: For each of those, 1 if its flow rises and -1 if it falls.
+    """
+
+    status: Status
+    stats: Stats = field(repr=False)
+    message: str = field(default="", repr=False)
+    feasible: bool = field(default=False, repr=False)
+    objective: Number | None = None
+    flow: Column | None = field(default=None, repr=False)
+    potential: Column | None = field(default=None, repr=False)
+    reduced_cost: Column | None = field(default=None, repr=False)
+    basis: Basis | None = field(default=None, repr=False)
+    cut: NDArray[np.intp] | None = field(default=None, repr=False)
+    shortfall: Number | None = field(default=None, repr=False)
+    unmet: Column | None = field(default=None, repr=False)
+    cycle: NDArray[np.intp] | None = field(default=None, repr=False)
+    cycle_direction: NDArray[np.int8] | None = field(default=None, repr=False)

@@ -1,0 +1,111 @@
+"""Solves a network once."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from . import wording
+from .balances import crossed_bounds, cut_balance, exact
+from .engine.run import Run
+from .errors import InputError
+from .network import Network
+from .numerics.exact import solve_exact
+from .numerics.fast import solve_fast
+from .numerics.grounded import Grounded
+from .numerics.outcome import Outcome
+from .options import Options
+from .partial import partial_flow
+from .solution import Solution, Stats, Status
+
+
+def solve(
+    network: Network,
+    algorithm: str = "auto",
+    pricing: str | None = None,
+    threads: int = 1,
+    time_limit: float | None = None,
+    iteration_limit: int | None = None,
+    **options: Any,
+) -> Solution:
+    """Find a minimum-cost flow, or the proof that there is none.
+
+    The GIL is released while the engine runs, and Ctrl-C stops it.
+
+    Args:
+        algorithm: ``"auto"``, ``"primal_simplex"``, ``"successive_shortest_path"`` or
+            ``"capacity_scaling"``.
+        pricing: How the simplex method picks arcs: ``"adaptive_list"`` (the default)
+            or ``"block_search"``.
+        threads: The most threads to use. Every algorithm runs on one.
+        time_limit: In seconds.
+        iteration_limit: Counts pivots and augmentations.
+        **options: ``partial=True`` gives an infeasible network the cheapest flow that
+            meets as much demand as possible, and `Solution.unmet`.
+
+    Raises:
+        InputError: For an unknown option, or a result too large for a float.
+
+    Example:
+        >>> network = Network([0, 0, 1], [2, 1, 2], [9, 3, 4], [5, 0, -5], capacity=4)
+        >>> solution = solve(network)
+        >>> solution.objective, solution.flow.tolist()
+        (37, [1, 4, 4])
+    """
+    if not isinstance(network, Network):
+        raise InputError(f"solve takes a Network, not {type(network).__name__}")
+    options.update(algorithm=algorithm, pricing=pricing, threads=threads)
+    options.update(time_limit=time_limit, iteration_limit=iteration_limit)
+    checked = Options.parse(options)
+    started, run = time.perf_counter(), checked.start_run()
+
+    fields = _crossed_bounds(network)
+    if fields is None:
+        fields = _explained(network, _outcome(network, run))
+        if checked.partial and fields["status"] == Status.INFEASIBLE:
+            fields |= partial_flow(network, lambda relaxed: _outcome(relaxed, run))
+        elif checked.partial and fields["status"] == Status.OPTIMAL:
+            fields["unmet"] = np.zeros(network.num_nodes, fields["flow"].dtype)
+    budget = run.budget
+    counts = budget.iterations, budget.pivots, budget.degenerate_pivots, budget.arcs_priced
+    stats = Stats(run.algorithm, run.pricing, *counts, time.perf_counter() - started)
+    return Solution(stats=stats, **fields)
+
+
+def _outcome(network: Network, run: Run) -> Outcome:
+    return solve_fast(network, Grounded.of(network), run) or solve_exact(
+        network, Grounded.of(network), run
+    )
+
+
+def _crossed_bounds(network: Network) -> dict[str, Any] | None:
+    arcs, nodes = crossed_bounds(network)
+    if len(arcs):
+        least, most, cut = network.lower[arcs[:1]], network.capacity[arcs[:1]], nodes[:0]
+    elif len(nodes):
+        least, most, cut = network.supply_min[nodes[:1]], network.supply_max[nodes[:1]], nodes[:1]
+    else:
+        return None
+    return {
+        "status": Status.INFEASIBLE,
+        "cut": cut,
+        "shortfall": network.flow_type((exact(least) - exact(most))[0]),
+        "message": wording.describe_crossed_bounds(network),
+    }
+
+
+def _explained(network: Network, outcome: Outcome) -> dict[str, Any]:
+    fields = outcome._asdict()
+    if outcome.cut is not None:
+        balance = cut_balance(network, outcome.cut)
+        fields["shortfall"] = balance.shortfall
+        fields["message"] = wording.describe_cut(network, outcome.cut, balance)
+    elif outcome.cycle is not None:
+        fields["message"] = wording.describe_cycle(network, outcome.cycle)
+    elif outcome.status == Status.OPTIMAL:
+        fields["message"] = f"the least cost is {wording.amount(outcome.objective)}"
+    else:
+        limit = outcome.status.replace("_", " ")
+        found = "with a feasible flow" if outcome.feasible else "before the flow was feasible"
+        fields["message"] = f"the {limit} was reached {found}"
+    return fields

@@ -1,0 +1,80 @@
+"""Messages in the caller's own names."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .balances import CutBalance, crossed_bounds
+from .network import Network
+
+MOST_NAMES = 6
+
+
+def listed(items: Sequence[Any] | NDArray[Any], name: Callable[[Any], str] = str) -> str:
+    """'a, b and c', cut short if there are many."""
+    names = [name(item) for item in items[:MOST_NAMES]]
+    if len(items) > MOST_NAMES:
+        names.append(f"{len(items) - MOST_NAMES:,} more")
+    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
+
+
+def amount(value: Any) -> str:
+    if isinstance(value, float | np.floating):
+        return f"{value + 0.0:.15g}"
+    if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) > 10**40:
+        return f"{Decimal(value.numerator) / value.denominator:.15g}"
+    return str(value)
+
+
+def node_name(network: Network, node: int) -> str:
+    return f"node {node}" if network.labels is None else str(network.labels[node])
+
+
+def arc_name(network: Network, arc: int) -> str:
+    tail, head = network.tail[arc], network.head[arc]
+    if network.labels is None:
+        return f"arc {arc} ({tail} -> {head})"
+    return f"{network.labels[tail]} -> {network.labels[head]}"
+
+
+def describe_crossed_bounds(network: Network) -> str:
+    arcs, nodes = crossed_bounds(network)
+    if len(arcs):
+        arc = int(arcs[0])
+        return (
+            f"{arc_name(network, arc)} must carry at least {amount(network.lower[arc])}, "
+            f"but its capacity is {amount(network.capacity[arc])}"
+        )
+    node = int(nodes[0])
+    return (
+        f"{node_name(network, node)} must supply at least {amount(network.supply_min[node])}, "
+        f"but at most {amount(network.supply_max[node])}"
+    )
+
+
+def describe_cut(network: Network, cut: NDArray[np.intp], balance: CutBalance) -> str:
+    # Nodes that only pass flow on come last, where a long list loses them.
+    own = (network.supply_max if balance.inwards else -network.supply_min)[cut]
+    names = listed(cut[np.argsort(~(own < 0), kind="stable")], lambda v: node_name(network, v))
+    alone = len(cut) == 1
+    if balance.inwards:
+        need, move = "needs" if alone else "need", "reach"
+    else:
+        need, move = "must send out" if alone else "must together send out", "leave"
+    opening = f"{names} {need} {amount(balance.required)}"
+    if len(cut) == network.num_nodes:
+        return f"{opening} on balance: the total supply does not match the total demand"
+    target = f"{move} {'it' if alone else 'them'}"
+    if not len(balance.arcs):
+        return f"{opening}, but no arc can {target}"
+    arcs = listed(balance.arcs, lambda arc: arc_name(network, arc))
+    return f"{opening}, but at most {amount(balance.possible)} can {target} through {arcs}"
+
+
+def describe_cycle(network: Network, cycle: NDArray[np.intp]) -> str:
+    arcs = listed(cycle, lambda arc: arc_name(network, arc))
+    return f"the cost falls without limit as more flow goes along {arcs}"
