@@ -10,7 +10,7 @@ checked = get_option('checked')
 add_project_arguments(
   '-3', '-I', meson.project_source_root() / 'src',
   '-X', 'boundscheck=@0@,initializedcheck=@0@'.format(checked ? 'True' : 'False'),
-  '-X', 'wraparound=False,cdivision=True,auto_pickle=False',
+  '-X', 'wraparound=False,cdivision=True,auto_pickle=False,binding=False',
   language: 'cython',
 )
 add_project_arguments(
@@ -33,9 +33,20 @@ packages = [
   'plugins/mcfsimplex_pyomo',
 ]
 
+# One copy of Cython's memoryview code for the whole core more than halves the build time.
+py.extension_module('_cyutility',
+  custom_target(output: '_cyutility.c',
+    command: [meson.get_compiler('cython').cmd_array(), '-3', '--generate-shared=@OUTPUT@'],
+  ),
+  override_options: ['optimization=1'],
+  subdir: 'mcfsimplex',
+  install: true,
+)
+
 foreach folder, modules : compiled
   foreach module : modules
     py.extension_module(module, folder / module + '.pyx',
+      cython_args: folder.startswith('src/') ? ['--shared=mcfsimplex._cyutility'] : [],
       dependencies: cc.find_library('m', required: false),
       subdir: folder.replace('src/', '').replace('plugins/', ''),
       install: true,

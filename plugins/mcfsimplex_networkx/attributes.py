@@ -31,6 +31,14 @@ def is_finite_number(value: Any) -> bool:
     return isinstance(value, Real) and abs(value) < math.inf
 
 
+def is_negative(value: Any) -> bool:
+    return isinstance(value, Real) and value < 0
+
+
+def is_infinite(value: Any) -> bool:
+    return isinstance(value, Real) and abs(value) == math.inf
+
+
 def negated(value: Any) -> Any:
     """Anything but a number is left for the solver's checks to name."""
     return -value if isinstance(value, Real) else value

@@ -9,7 +9,6 @@ import math
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -17,7 +16,8 @@ import numpy as np
 
 import mcfsimplex as mcf
 
-from .attributes import as_decimal, is_finite_number, plain_value
+from .attributes import as_decimal, is_finite_number, is_infinite, is_negative, plain_value
+from .failures import UnscalableWeightError, demands_cancel, require_optimal
 from .reading import BadAttributeError, Names, Reading, require_directed
 
 FlowDict = dict[Any, dict[Any, Any]]
@@ -70,7 +70,7 @@ def min_cost_flow_cost(
 ) -> Any:
     """The least cost. It raises what `network_simplex` does."""
     reading, solution = _solved(G, Names(demand, capacity, weight, lower), "auto")
-    return reading.objective(_optimal(solution).objective)
+    return reading.objective(require_optimal(reading, solution).objective)
 
 
 def capacity_scaling(
@@ -90,20 +90,25 @@ def capacity_scaling(
     require_directed(G)
     reading = Reading(G, Names(demand, capacity, weight, lower))
     for node, supply in zip(reading.nodes, reading.columns["supply"], strict=True):
-        if isinstance(supply, Real) and abs(supply) == math.inf:
+        if is_infinite(supply):
             raise nx.NetworkXUnfeasible(f"no flow meets the infinite demand of node {node!r}")
     if lower is None:
         limits = reading.columns["capacity"]
-        limits[:] = [0 if isinstance(limit, Real) and limit < 0 else limit for limit in limits]
-    network = reading.network()
+        limits[:] = [0 if is_negative(limit) else limit for limit in limits]
+    try:
+        network = reading.network()
+    except BadAttributeError as error:
+        if error.argument == "cost" and is_negative(reading.columns["cost"][error.position]):
+            raise UnscalableWeightError(str(error), error.argument, error.position) from None
+        raise
     solution = mcf.solve(network, "capacity_scaling")
-    if solution.status == mcf.Status.INFEASIBLE and _demands_cancel(reading):
+    if solution.status == mcf.Status.INFEASIBLE and demands_cancel(reading):
         rays = reading.network(
             supply=[0] * len(G),
             capacity=np.where(network.capacity == math.inf, math.inf, 0),
             lower=np.where(network.lower == -math.inf, -math.inf, 0),
         )
-        _optimal(mcf.solve(rays, "capacity_scaling"))
+        require_optimal(reading, mcf.solve(rays, "capacity_scaling"))
     return _answer(reading, solution)
 
 
@@ -144,7 +149,7 @@ def max_flow_min_cost(
     largest = mcf.solve(circulation)
     if largest.status == mcf.Status.UNBOUNDED:
         raise nx.NetworkXUnbounded(f"a path from {s!r} to {t!r} has no limit on its flow")
-    supply[sink] = _optimal(largest).objective
+    supply[sink] = require_optimal(reading, largest).objective
     supply[source] = -supply[sink]
     return _answer(reading, mcf.solve(reading.network()))[1]
 
@@ -177,13 +182,6 @@ def _exact(given: Any, name: Hashable, edge: list[Any]) -> Fraction:
     return Fraction(repr(float(value)) if isinstance(value, float | np.floating) else value)
 
 
-def _demands_cancel(reading: Reading) -> bool:
-    """Judged by the solver, with its tolerance, on a star around the first node."""
-    nodes = range(len(reading.nodes))
-    star = mcf.Network(nodes, [0] * len(nodes), 0, reading.columns["supply"], lower=-math.inf)
-    return mcf.solve(star).feasible
-
-
 def _solved(graph: nx.DiGraph, names: Names, algorithm: str) -> tuple[Reading, mcf.Solution]:
     require_directed(graph)
     if len(graph) == 0:
@@ -192,14 +190,6 @@ def _solved(graph: nx.DiGraph, names: Names, algorithm: str) -> tuple[Reading, m
     return reading, mcf.solve(reading.network(), algorithm)
 
 
-def _optimal(solution: mcf.Solution) -> mcf.Solution:
-    if solution.status == mcf.Status.INFEASIBLE:
-        raise nx.NetworkXUnfeasible(solution.message)
-    if solution.status == mcf.Status.UNBOUNDED:
-        raise nx.NetworkXUnbounded(solution.message)
-    return solution
-
-
 def _answer(reading: Reading, solution: mcf.Solution) -> tuple[Any, FlowDict]:
-    flow = np.asarray(_optimal(solution).flow)
+    flow = np.asarray(require_optimal(reading, solution).flow)
     return reading.objective(solution.objective), reading.by_edge(flow, reading.decimal_amounts)

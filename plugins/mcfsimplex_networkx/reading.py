@@ -1,6 +1,5 @@
 """A graph as the columns of a `Network`, and the way back to its labels."""
 
-import math
 from collections.abc import Hashable
 from itertools import islice
 from typing import Any, NamedTuple
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 
 import mcfsimplex as mcf
 
-from .attributes import as_decimal, is_finite_number, negated, plain
+from .attributes import as_decimal, is_finite_number, is_infinite, negated, plain, plain_value
 from .traversal import by_edge, read_edges
 
 
@@ -84,9 +83,12 @@ class Reading:
             edge = next(islice(self.edges(), position, None))
             owner, data = f"edge {edge!r}", self.graph.edges[edge]
         value = data[name]
-        if argument == "capacity" and isinstance(value, float) and value == -math.inf:
-            return nx.NetworkXUnfeasible(f"{owner} has a capacity of {value}")
         message = f"{owner} has {value!r} as its {name}, where a finite number is needed"
+        if is_infinite(plain_value(value)):
+            if argument == "capacity":
+                return nx.NetworkXUnfeasible(f"{owner} has negative capacity: {value}")
+            role = {"supply": "demand", "cost": "weight"}.get(argument, argument)
+            message = f"{owner} has infinite {role}: its attribute {name!r} is {value}"
         return BadAttributeError(message, argument, position)
 
     def edges(self) -> Any:

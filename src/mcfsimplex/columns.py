@@ -59,14 +59,11 @@ def is_finite(column: Column) -> NDArray[np.bool_]:
     return finite
 
 
-def number_type(column: Column, *, whole_is_int: bool = False) -> NumberType:
+def number_type(column: Column) -> NumberType:
     """The type of the results that follow from a column."""
     if column.dtype == object:
         return Fraction if Fraction in set(map(type, column)) else int
-    if column.dtype == np.int64 or not column.size:
-        return int
-    entries = distinct(column)
-    return int if whole_is_int and (np.floor(entries) == entries).all() else float
+    return int if column.dtype == np.int64 or not column.size else float
 
 
 def common_type(*types: NumberType) -> NumberType:

@@ -130,8 +130,8 @@ class Network:
         """The type of the flows. Whole bounds count as integers, since inf is a float."""
         return common_type(
             *(
-                number_type(column, whole_is_int=column is not self.supply)
-                for column in (self.supply_min, self.supply_max, self.lower, self.capacity)
+                number_type(column) if column is self.supply else _limit_type(column, sign)
+                for column, sign in self._limits()
             )
         )
 
@@ -141,18 +141,13 @@ class Network:
 
         It is 0 unless the supplies and bounds are floats that may have been rounded.
         """
-        if self.flow_type is not float:
-            return 0.0
-        for column, sign in (
-            (self.supply_min, 1),
-            (self.supply_max, -1),
-            (self.lower, 1),
-            (self.capacity, -1),
-        ):
-            rounded = number_type(column, whole_is_int=True) is float
-            if rounded or (sign * distinct(column)).max(initial=0) >= EXACT_FLOAT_INTEGERS:
-                return float(vars(self)["_rounding"])
+        if self.flow_type is float and any(_limit_type(*pair) is float for pair in self._limits()):
+            return float(vars(self)["_rounding"])
         return 0.0
+
+    def _limits(self) -> list[tuple[Column, int]]:
+        """Each column of limits, with the sign of the entries that force a flow."""
+        return [(self.supply_min, 1), (self.supply_max, -1), (self.lower, 1), (self.capacity, -1)]
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a Network cannot be changed; build a new one with the new {name}")
@@ -175,6 +170,15 @@ def _node_count(**balances: Numbers | None) -> int:
         raise InputError("supply has no effect beside both supply_min and supply_max")
     name = next((name for name in given if not np.isscalar(given[name])), next(iter(given)))
     return checked_length(name, given[name], MAX_NODES)
+
+
+def _limit_type(column: Column, forcing_sign: int) -> NumberType:
+    """Whole floats count as integers, unless one that forces a flow may have been rounded."""
+    if column.dtype != np.float64:
+        return number_type(column)
+    entries = distinct(column)
+    forced = entries.max(initial=0) if forcing_sign > 0 else -entries.min(initial=0)
+    return int if forced < EXACT_FLOAT_INTEGERS and (np.floor(entries) == entries).all() else float
 
 
 def _rounding(values: object) -> float:

@@ -27,12 +27,14 @@ def minimise_wide(problem: Problem, unlimited: int, run: Run) -> Optimum:
     size = abs(problem.supply).sum() + problem.width[is_limited].sum() + 1
     hidden = max(0, size.bit_length() - MAX_SUPPLY.bit_length() + 2)
     step = STEP_BITS - (len(problem.tail) + len(problem.supply)).bit_length()
-    forgivable = np.inf if problem.cost.any() else 0
+    has_costs = bool(problem.cost.any())
+    forgivable = np.inf if has_costs else 0
 
     width = np.where(is_limited, problem.width >> hidden, UNLIMITED).astype(np.int64)
     first = problem._replace(width=width, supply=(problem.supply >> hidden).astype(np.int64))
     optimum = minimise(first, run, None, forgivable)
-    flow, potential = optimum.flow.astype(object), optimum.potential.astype(object)
+    # Without costs the potentials only mark the unmet demand.
+    flow, potential = optimum.flow.astype(object), optimum.potential.astype(object) * has_costs
     full = (optimum.flow == width) & (width > 0)
 
     while hidden and not run.budget.exhausted:
@@ -48,7 +50,7 @@ def minimise_wide(problem: Problem, unlimited: int, run: Run) -> Optimum:
         )
         optimum = minimise(local, run, Start(below, optimum.forest), forgivable)
         flow += optimum.flow - below
-        potential += optimum.potential
+        potential += optimum.potential * has_costs
         full = (flow == width) & (width > 0)
         at_horizon = (optimum.flow == 0) | (optimum.flow == local.width)
         if (at_horizon & (flow != 0) & ~full).any():
