@@ -5,6 +5,7 @@ project('mcfsimplex', 'c', 'cython',
 
 py = import('python').find_installation(pure: false)
 cc = meson.get_compiler('c')
+libm = cc.find_library('m', required: false)
 checked = get_option('checked')
 
 add_project_arguments(
@@ -26,7 +27,9 @@ compiled = {
     'residual', 'shortest_paths', 'tree',
   ],
   'src/mcfsimplex/numerics': ['loops', 'settle'],
+  'src/mcfsimplex/lp': ['kernels'],
   'plugins/mcfsimplex_networkx': ['traversal'],
+  'plugins/mcfsimplex_pyomo': ['walker'],
 }
 packages = [
   'src/mcfsimplex', 'plugins/mcfsimplex_hooks', 'plugins/mcfsimplex_networkx',
@@ -47,7 +50,7 @@ foreach folder, modules : compiled
   foreach module : modules
     py.extension_module(module, folder / module + '.pyx',
       cython_args: folder.startswith('src/') ? ['--shared=mcfsimplex._cyutility'] : [],
-      dependencies: cc.find_library('m', required: false),
+      dependencies: libm,
       subdir: folder.replace('src/', '').replace('plugins/', ''),
       install: true,
     )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 import mcfsimplex as mcf
 
 from .attributes import as_decimal, is_finite_number, is_infinite, negated, plain, plain_value
-from .traversal import by_edge, read_edges
+from .traversal import by_edge, packed, read_edges
 
 
 class Names(NamedTuple):
@@ -39,7 +39,7 @@ class Reading:
         )
         self.decimal_amounts = False
         cost, self.decimal_costs = plain(cost)
-        demand = self._amounts([data.get(names.supply, 0) for data in graph.nodes.values()])
+        demand = self._amounts([data.get(names.supply, 0) for _, data in graph.nodes(data=True)])
         self.columns: dict[str, Any] = {
             "tail": tail,
             "head": head,
@@ -65,8 +65,9 @@ class Reading:
 
     def network(self, **changes: Any) -> mcf.Network:
         columns = self.columns | changes
+        arrays = {name: packed(values) for name, values in columns.items()}
         try:
-            return mcf.Network(**columns, labels=self.nodes)
+            return mcf.Network(**arrays, labels=self.nodes)
         except mcf.InputError as error:
             if error.argument == "cost" and _excuse_closed_edges(columns):
                 return self.network(**changes)

@@ -75,6 +75,11 @@ def distinct(column: Column) -> Column:
     return column[:1] if column.strides == (0,) else column
 
 
+def spread(entries: Column, length: int) -> Column:
+    """The inverse of `distinct`."""
+    return entries if len(entries) == length else np.broadcast_to(entries, length)
+
+
 def largest_magnitude(column: Column) -> Any:
     entries = distinct(column)
     extremes = entries.max(initial=0), -entries.min(initial=0)

@@ -177,8 +177,11 @@ def _limit_type(column: Column, forcing_sign: int) -> NumberType:
     if column.dtype != np.float64:
         return number_type(column)
     entries = distinct(column)
+    # The first few entries nearly always settle it.
+    if not all((np.floor(part) == part).all() for part in (entries[:100], entries)):
+        return float
     forced = entries.max(initial=0) if forcing_sign > 0 else -entries.min(initial=0)
-    return int if forced < EXACT_FLOAT_INTEGERS and (np.floor(entries) == entries).all() else float
+    return int if forced < EXACT_FLOAT_INTEGERS else float
 
 
 def _rounding(values: object) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..balances import cut_balance
-from ..columns import Column, distinct, largest_magnitude
+from ..columns import Column, distinct, largest_magnitude, spread
 from ..engine.problem import MAX_SUPPLY, UNLIMITED
 from ..engine.run import Run
 from ..network import Network
@@ -16,7 +16,7 @@ from . import loops, outcome
 from .grounded import Grounded
 from .outcome import Outcome
 from .refinement import minimise
-from .scaled import ONE, Scaled, decimal_factor, scaled_costs
+from .scaled import ONE, Scaled, decimal_integers, scaled_costs
 from .settle import settle
 from .standard_form import StandardForm
 
@@ -66,8 +66,10 @@ def solve_fast(network: Network, grounded: Grounded, run: Run) -> Outcome | None
     prices, forest = outcome.duals(grounded, costs, optimum), form.forest(optimum.forest)
     state = form.states(optimum.flow, forest, prices[1].values)
     if amounts.forgivable is not None:
-        flow = Scaled(np.zeros(len(state)))
-        np.copyto(flow.values, grounded.lower, where=state == State.LOWER)
+        flow = Scaled(flow.values.view(np.float64))
+        flow.values[:] = 0
+        if distinct(grounded.lower).any():
+            np.copyto(flow.values, grounded.lower, where=state == State.LOWER)
         np.copyto(flow.values, grounded.upper, where=state == State.UPPER)
         if len(grounded.ranged):
             grounded.supply[-1] = -math.fsum(grounded.supply[:-1].tolist())
@@ -100,7 +102,7 @@ def _integers(column: Column) -> Column:
         integers = np.clip(entries, -UNLIMITED, UNLIMITED).astype(np.int64)
         integers[integers > LARGEST_AMOUNT] = UNLIMITED
         integers[integers < -LARGEST_AMOUNT] = -UNLIMITED
-    return integers if len(integers) == len(column) else np.broadcast_to(integers, len(column))
+    return spread(integers, len(column))
 
 
 def _moved(lower: Column, upper: Column, supply: Column, limit: float) -> float:
@@ -115,8 +117,9 @@ def _moved(lower: Column, upper: Column, supply: Column, limit: float) -> float:
 def _scaled_floats(grounded: Grounded, tolerance: float) -> Amounts | None:
     columns = lower, upper, supply = grounded.lower, grounded.upper, grounded.supply
     with np.errstate(over="ignore"):
-        forced = float(np.abs(supply).sum() + lower.sum(where=lower > 0))
-        forced -= float(upper.sum(where=upper < 0))
+        forced = float(np.abs(supply).sum())
+        if distinct(lower).any():
+            forced += float(lower.sum(where=lower > 0) - upper.sum(where=upper < 0))
     typical = forced or min(loops.magnitude_range(bound, math.inf)[0] for bound in (lower, upper))
     if not 1e-200 < typical < 1e200:
         return None
@@ -124,15 +127,19 @@ def _scaled_floats(grounded: Grounded, tolerance: float) -> Amounts | None:
     largest = max(loops.magnitude_range(distinct(column), limit)[1] for column in columns)
     size = max(_moved(lower, upper, supply, limit), largest)
 
-    factor: int | Fraction | None = decimal_factor(columns, largest, limit)
+    factor: int | Fraction
     forgivable = None
-    if factor is None or size * factor > LARGEST_AMOUNT:
+    decimals = decimal_integers(columns, largest, limit)
+    if decimals and size * decimals[1] <= LARGEST_AMOUNT:
+        (lower, upper, supply), factor = decimals
+    else:
         # Flows can add up to more than any one amount, so a few bits are left to them.
         factor = Fraction(2) ** (LARGEST_AMOUNT.bit_length() - 5 - math.frexp(size)[1])
         forgivable = tolerance * forced * factor
-    lower, upper, supply = (
-        loops.rounded(column, float(factor), limit, UNLIMITED) for column in columns
-    )
+        lower, upper, supply = (
+            spread(loops.rounded(distinct(column), float(factor), limit, UNLIMITED), len(column))
+            for column in columns
+        )
     if forgivable and not len(grounded.ranged) and abs(supply.sum()) <= forgivable:
         supply[np.abs(supply).argmax()] -= supply.sum()
     trusted = min(limit * factor / 2, LARGEST_AMOUNT)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport ceil, fabs, rint
+from libc.math cimport copysign, fabs
 from libc.stdint cimport int8_t
 
 from mcfsimplex.engine.types cimport index_t, value_t
@@ -10,6 +10,9 @@ from mcfsimplex.engine.types cimport index_t, value_t
 ctypedef fused number_t:
     value_t
     double
+
+# From here on every float is an integer.
+cdef double ALL_WHOLE = 2.0**52
 
 
 def reduced_costs(
@@ -25,6 +28,22 @@ def reduced_costs(
         for arc in range(cost.shape[0]):
             reduced[arc] = cost[arc] - (potential[tail[arc]] - potential[head[arc]])
     return result
+
+
+def count_within(
+    const index_t[::1] tail,
+    const index_t[::1] head,
+    const value_t[::1] cost,
+    const value_t[::1] potential,
+):
+    """How many reduced costs are within one more than the number of nodes of zero."""
+    cdef Py_ssize_t arc, count = 0
+    cdef value_t reduced, reach = potential.shape[0] + 1
+    with nogil:
+        for arc in range(cost.shape[0]):
+            reduced = cost[arc] - (potential[tail[arc]] - potential[head[arc]])
+            count += (reduced <= reach) & (reduced >= -reach)
+    return count
 
 
 def agree_with_states(double[::1] reduced, const int8_t[::1] state):
@@ -43,7 +62,7 @@ def magnitude_range(const double[:] values, double limit):
     with nogil:
         for index in range(values.shape[0]):
             size = fabs(values[index])
-            if 0 < size <= limit:
+            if (size < least or size > most) and 0 < size <= limit:
                 least, most = min(least, size), max(most, size)
     return least, most
 
@@ -52,9 +71,11 @@ def rounded_up(const double[:] values, double factor):
     result = np.empty(values.shape[0], np.int64)
     cdef value_t[::1] integers = result
     cdef Py_ssize_t index
+    cdef double product
     with nogil:
         for index in range(values.shape[0]):
-            integers[index] = <value_t>ceil(values[index] * factor)
+            product = values[index] * factor
+            integers[index] = <value_t>product + (<double><value_t>product < product)
     return result
 
 
@@ -66,20 +87,44 @@ def rounded(const double[:] values, double factor, double limit, value_t unlimit
     with nogil:
         for index in range(values.shape[0]):
             if fabs(values[index]) <= limit:
-                integers[index] = <value_t>rint(values[index] * factor)
+                integers[index] = _nearest(values[index] * factor)
             else:
                 integers[index] = unlimited if values[index] > 0 else -unlimited
     return result
 
 
-def first_off_grid(const double[:] values, double factor, double limit, Py_ssize_t start):
-    """From `start`, the first value within `limit` that is no integer over `factor`, or -1."""
+def fill_on_grid(
+    const double[:] values, double factor, double limit, value_t unlimited, value_t[::1] integers
+):
+    """As `rounded`, up to the first value that it would change. Returns whether none would."""
+    cdef Py_ssize_t index, count = values.shape[0]
+    cdef double value
+    with nogil:
+        for index in range(count):
+            value = values[index]
+            if fabs(value) > limit:
+                integers[index] = unlimited if value > 0 else -unlimited
+                continue
+            integers[index] = _nearest(value * factor)
+            if integers[index] / factor != value:
+                break
+        else:
+            index = count
+    return index == count
+
+
+def divided_in_place(values, double divisor):
+    """The quotients, as floats in the memory that held the integers."""
+    result = values.view(np.float64)
+    cdef const value_t[::1] integers = values
+    cdef double[::1] quotients = result
     cdef Py_ssize_t index
     with nogil:
-        for index in range(start, values.shape[0]):
-            if rint(values[index] * factor) / factor != values[index]:
-                if fabs(values[index]) <= limit:
-                    break
-        else:
-            index = -1
-    return index
+        for index in range(integers.shape[0]):
+            quotients[index] = integers[index] / divisor
+    return result
+
+
+cdef inline value_t _nearest(double value) noexcept nogil:
+    # The C library's rounding is a call or a long sequence on baseline processors.
+    return <value_t>(value + copysign(0.5, value) if fabs(value) < ALL_WHOLE else value)

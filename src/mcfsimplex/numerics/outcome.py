@@ -67,16 +67,16 @@ def optimal(
         Status.OPTIMAL,
         feasible=True,
         objective=objective(network, Scaled(costs.values[own], costs.unit), own_flow),
-        flow=own_flow.to(network.flow_type),
+        flow=own_flow.to(network.flow_type, in_place=True),
         potential=potential.to(network.cost_type)[:-1],
-        reduced_cost=reduced.to(network.cost_type)[own],
+        reduced_cost=reduced.to(network.cost_type, in_place=True)[own],
         basis=Basis(state[own], node_state),
     )
 
 
 def objective(network: Network, costs: Scaled, flow: Scaled) -> Number:
     """Exact for integer values; with floats among them, a sum of rounded products."""
-    used = flow.values.nonzero()[0]
+    used = (flow.values != 0).nonzero()[0]
     cost, amount = costs.values[used], flow.values[used]
     if np.float64 in (cost.dtype, amount.dtype):
         with np.errstate(over="ignore"):

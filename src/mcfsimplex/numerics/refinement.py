@@ -18,6 +18,7 @@ from ..engine.problem import NO_ARC, UNLIMITED, Forest, Problem, Start, Values, 
 from ..engine.run import Run
 from . import loops
 from .scaled import WIDE_RANGE, binary_integers
+from .settle import tree_potentials
 
 
 class Optimum(NamedTuple):
@@ -48,7 +49,16 @@ def minimise(
     is_exact = exponent == 0 and problem.cost.dtype != np.float64
     if is_exact or first.leftover.any() or run.budget.exhausted:
         return first
+    if problem.cost.dtype == np.float64 and _is_settled(problem, leading, first):
+        potential = tree_potentials(problem, first.forest)
+        return first._replace(potential=potential, exponent=0)
     return _Refinement(problem, leading, first, run).finish()
+
+
+def _is_settled(problem: Problem, leading: Values, first: Optimum) -> bool:
+    """Whether the tree's arcs are the only live ones, so that no digit can change it."""
+    live = loops.count_within(problem.tail, problem.head, leading, first.potential)
+    return live == np.count_nonzero(first.forest.parent_arc != NO_ARC)
 
 
 def _leading_digits(cost: Column, limit: int) -> tuple[Values, int]:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..columns import Column, NumberType, distinct, is_finite, largest_magnitude, narrowed
+from ..columns import Column, NumberType, distinct, is_finite, largest_magnitude, narrowed, spread
+from ..engine.problem import UNLIMITED
 from ..errors import InputError
 from . import loops
 
 ONE = Fraction(1)
+SAMPLE = 1000
 # Every decimal of this many digits survives the trip through a float.
 SHORT_DIGITS = 15
 # The last power of ten that a float holds exactly.
@@ -28,8 +30,8 @@ class Scaled(NamedTuple):
     values: Column
     unit: Fraction = ONE
 
-    def to(self, number_type: NumberType) -> Column:
-        """Exactly, or for floats rounded once."""
+    def to(self, number_type: NumberType, *, in_place: bool = False) -> Column:
+        """Exactly, or for floats rounded once. `in_place` lets it overwrite the values."""
         values, unit = self
         if number_type is int:
             return narrowed(values)
@@ -37,7 +39,9 @@ class Scaled(NamedTuple):
             return values.astype(object) * unit
         if values.dtype != object and unit.numerator == 1:
             if unit.denominator <= 10**MOST_DECIMALS:
-                return values / float(unit.denominator)
+                if in_place and values.dtype == np.int64:
+                    return loops.divided_in_place(values, unit.denominator)
+                return values if in_place and unit == 1 else values / float(unit.denominator)
         try:
             return (values.astype(object) * unit.numerator / unit.denominator).astype(np.float64)
         except OverflowError:
@@ -56,12 +60,11 @@ def scaled_costs(cost: Column, cost_type: NumberType) -> Scaled:
         (values,), unit = common_unit([cost], cost_type)
         return Scaled(narrowed(values), unit)
     least, most = loops.magnitude_range(distinct(cost), math.inf)
-    factor = decimal_factor([cost], most, math.inf)
-    if factor is not None:
-        return Scaled(loops.rounded(cost, factor, math.inf, 0), Fraction(1, factor))
+    if decimals := decimal_integers([cost], most, math.inf):
+        return Scaled(decimals[0][0], Fraction(1, decimals[1]))
     if most <= WIDE_RANGE * least and 1e-200 < least <= most < 1e200:
         return Scaled(cost)
-    if all(map(is_short_decimal, cost[:100].tolist())):
+    if all(map(is_short_decimal, cost[:SAMPLE].tolist())):
         if all(map(is_short_decimal, np.unique(cost).tolist())):
             (values,), unit = common_unit([cost], float)
             return Scaled(narrowed(values), unit)
@@ -73,17 +76,27 @@ def is_short_decimal(value: float) -> bool:
     return float(f"{value:.{SHORT_DIGITS}g}") == value
 
 
-def decimal_factor(columns: Sequence[Column], most: float, limit: float) -> int | None:
-    """The least power of ten that makes short integers of all values within `limit`."""
-    decimals = 0
-    for column in map(distinct, columns):
-        position = 0
-        while position >= 0:
-            if decimals > MOST_DECIMALS or most * 10**decimals >= 10**SHORT_DIGITS:
-                return None
-            position = loops.first_off_grid(column, 10**decimals, limit, position)
-            decimals += position >= 0
-    return int(10**decimals)
+def decimal_integers(
+    columns: Sequence[Column], most: float, limit: float
+) -> tuple[list[Column], int] | None:
+    """The columns times the least power of ten that makes them short integers, and that power.
+
+    Values beyond `limit` become +-UNLIMITED; `most` is the largest of the others.
+    """
+    entries = [distinct(column) for column in columns]
+    integers = [np.empty(len(column), np.int64) for column in entries]
+    for decimals in range(MOST_DECIMALS + 1):
+        factor = 10**decimals
+        if most * factor >= 10**SHORT_DIGITS:
+            return None
+        # A look at the start of every column spares most of the passes that would fail.
+        if all(
+            loops.fill_on_grid(given[:length], factor, limit, UNLIMITED, filled)
+            for length in (SAMPLE, None)
+            for given, filled in zip(entries, integers, strict=True)
+        ):
+            return list(map(spread, integers, map(len, columns))), factor
+    return None
 
 
 def binary_integers(floats: Column, highest_exponent: int) -> tuple[Column, int]:

@@ -1,4 +1,4 @@
-"""Float flows, recomputed from a basis and the original data.
+"""Float flows and potentials, recomputed from a basis and the original data.
 
 The basis was found for rounded amounts. A tree arc whose true flow is beyond a bound,
 or within rounding of it, is pinned there. That cuts the tree into pieces, and each
@@ -36,9 +36,28 @@ def settle(network, forest, double[::1] flow):
         settlement.share_imbalance()
         settlement.fill_tree()
         settlement.sum_at_nodes()
+    ground = len(network.supply) - 1
     missed, mass = np.abs(np.asarray(settlement.excess)["high"]), np.asarray(settlement.mass)
     with np.errstate(invalid="ignore"):
-        return np.max(missed[:-1] / np.where(mass[:-1] == 0, 1, mass[:-1]), initial=0)
+        return np.max((missed / np.where(mass == 0, 1, mass))[:ground], initial=0)
+
+
+def tree_potentials(problem, forest):
+    """The potentials at which the tree arcs' float costs reduce to zero."""
+    cdef const index_t[::1] tail = problem.tail, head = problem.head
+    cdef const index_t[::1] parent_arc = forest.parent_arc, order = forest.order
+    cdef const double[::1] cost = problem.cost
+    result = np.zeros(order.shape[0], SUM)
+    cdef Sum[::1] potential = result
+    cdef index_t position, node, arc
+    with nogil:
+        for position in range(order.shape[0]):
+            node = order[position]
+            arc = parent_arc[node]
+            if arc != NONE:
+                potential[node] = potential[tail[arc] + head[arc] - node]
+                _add(&potential[node], cost[arc] if tail[arc] == node else -cost[arc])
+    return result["high"]
 
 
 @cython.final

@@ -1,0 +1,87 @@
+"""What a model holds, alike for `pyomo.environ` and `pyomo.kernel` models."""
+
+import math
+from typing import Any
+
+from pyomo.common.numeric_types import value
+from pyomo.core import Block, Constraint, Objective, Suffix
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent
+from pyomo.core.kernel.block import IBlock
+from pyomo.core.kernel.constraint import IConstraint
+from pyomo.core.kernel.objective import IObjective
+from pyomo.core.kernel.sos import ISOS
+from pyomo.core.kernel.suffix import import_suffix_generator
+
+import mcfsimplex as mcf
+
+ADVICE = 'Use options={"fallback": "highs"} to solve it with a general solver.'
+
+
+def require_model(model: Any) -> None:
+    if not isinstance(model, BlockData | IBlock):
+        raise mcf.InputError(f"a Pyomo model or block is needed, not {type(model).__name__}")
+    if isinstance(model, BlockData) and not model.is_constructed():
+        raise mcf.InputError(f"model {model.name} is abstract; call create_instance() first")
+    if isinstance(model, IBlock):
+        others = [ISOS]
+    else:
+        known = {Block, Constraint, Objective, Suffix}
+        others = [t for t in model.collect_ctypes(True) - known if issubclass(t, ActiveComponent)]
+    for part in (part for ctype in others for part in _active(model, ctype, ctype)):
+        kind = part.ctype.__name__
+        advice = "Expand it with network.expand_arcs first." if kind == "Arc" else ADVICE
+        raise mcf.NotANetworkError(
+            f"{part.name} is an active {kind}, which no network can express. {advice}",
+            "unsupported",
+            [part.name],
+        )
+
+
+def _active(model: Any, ctype: Any, kernel_ctype: Any) -> list[Any]:
+    if isinstance(model, IBlock):
+        return list(model.components(kernel_ctype, active=True))
+    return list(model.component_data_objects(ctype, active=True))
+
+
+def constraints_of(model: Any) -> list[Any]:
+    return _active(model, Constraint, IConstraint)
+
+
+def objective_of(model: Any) -> Any:
+    """The one active objective, or None."""
+    objectives = _active(model, Objective, IObjective)
+    if len(objectives) > 1:
+        first, second = objectives[0].name, objectives[1].name
+        raise mcf.InputError(f"objectives {first} and {second} are both active; deactivate one")
+    return next(iter(objectives), None)
+
+
+def import_suffixes(model: Any) -> list[tuple[str, Any]]:
+    """Each by its own name, outer blocks first."""
+    if isinstance(model, IBlock):
+        return [(suffix.storage_key, suffix) for suffix in import_suffix_generator(model)]
+    suffixes = model.component_objects(Suffix, active=True)
+    return [(suffix.local_name, suffix) for suffix in suffixes if suffix.import_enabled()]
+
+
+def family_of(constraint: Any) -> Any:
+    """The component that it was declared as a part of."""
+    return constraint.parent if isinstance(constraint, IConstraint) else constraint.parent_component()
+
+
+def describe_variable(variable: Any, domain_only: bool) -> tuple[float, float, bool, bool]:
+    """Its lower and upper bound, whether it must be whole, and whether it is fixed."""
+    if variable.fixed:
+        if variable.value is None:
+            raise mcf.InputError(f"variable {variable.name} is fixed, but has no value")
+        return value(variable), value(variable), False, True
+    whole = not variable.is_continuous()
+    if whole and not variable.is_integer():
+        raise mcf.NotANetworkError(
+            f"the domain of {variable.name} is neither an interval nor a range of integers. {ADVICE}",
+            "integrality",
+            variables=[variable.name],
+        )
+    lower, upper = variable.domain.bounds() if domain_only else variable.bounds
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper, whole, False

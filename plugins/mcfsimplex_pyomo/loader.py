@@ -1,0 +1,101 @@
+"""A result's values and suffixes, by Pyomo component."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.common.collections import ComponentMap
+from pyomo.contrib.solver.common.solution_loader import SolutionLoader
+from pyomo.contrib.solver.common.util import NoDualsError, NoReducedCostsError, NoSolutionError
+from pyomo.core.staleflag import StaleFlagManager
+
+from mcfsimplex.lp import Result
+
+from . import components
+from .reading import Reading
+from .walker import set_values
+
+Pairs = Iterable[tuple[Any, float]]
+
+
+class Loader(SolutionLoader):
+    """It keeps its own numbers, so later edits and solves do not change what it gives."""
+
+    def __init__(self, reading: Reading, result: Result) -> None:
+        self._pyomo_model, self._result, self._sense = reading.model, result, reading.sense
+        self._variables, self._constraints = reading.variables.copy(), reading.constraints.copy()
+
+    def get_number_of_solutions(self) -> int:
+        return int(self._result.values is not None)
+
+    def load_vars(self, vars_to_load: Sequence[Any] | None = None) -> None:
+        if vars_to_load is None:
+            set_values(self._variables, self._values.tolist())
+        else:
+            chosen = self.get_vars(vars_to_load)
+            set_values(list(chosen), list(chosen.values()))
+        StaleFlagManager.mark_all_as_stale(delayed=True)
+
+    def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
+        values = ComponentMap(zip(self._variables, self._values.tolist(), strict=True))
+        return _chosen(values, vars_to_load, lambda unused: unused.value)
+
+    def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
+        return _chosen(dict(self.suffix("dual")), cons_to_load)
+
+    def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
+        return _chosen(ComponentMap(self.suffix("rc")), vars_to_load, lambda _: 0.0)
+
+    def get_slacks(self, cons_to_load: Sequence[Any] | None = None) -> Any:
+        """The nearer bound of each constraint, less its body."""
+        return _chosen(dict(self.suffix("slack")), cons_to_load)
+
+    def load_import_suffixes(self) -> None:
+        loaded = set()
+        for name, suffix in components.import_suffixes(self._pyomo_model):
+            suffix.clear()
+            if name in self.suffix_names and name not in loaded:
+                loaded.add(name)
+                suffix.update(self.suffix(name))
+
+    @property
+    def suffix_names(self) -> tuple[str, ...]:
+        """Those that `suffix` can give."""
+        return ("dual", "rc", "slack") if self._result.duals is not None else ("slack",)
+
+    def suffix(self, name: str) -> Pairs:
+        result, owners = self._result, self._variables if name == "rc" else self._constraints
+        if name == "slack":
+            limits = result.program.row_lower, result.program.row_upper
+            below, above = (result.program.matrix.minus_product(to, self._values) for to in limits)
+            numbers = np.where(abs(below) < abs(above), below, above)
+        elif (prices := result.duals if name == "dual" else result.reduced_costs) is not None:
+            numbers = self._sense * prices
+        elif name == "dual":
+            raise NoDualsError(self._lacking("valid duals"))
+        else:
+            raise NoReducedCostsError(self._lacking("valid reduced costs"))
+        return zip(owners, (numbers + 0.0).tolist(), strict=True)
+
+    @cached_property
+    def _values(self) -> Any:
+        if self._result.values is None:
+            raise NoSolutionError(self._lacking("a valid solution"))
+        return self._result.values
+
+    def _lacking(self, what: str) -> str:
+        return f"mcfsimplex does not currently have {what}: {self._result.message}"
+
+
+def _chosen(every: Any, wanted: Sequence[Any] | None, if_unused: Any = None) -> Any:
+    if wanted is None:
+        return every
+    parts = (
+        part
+        for given in wanted
+        for part in (given.values() if hasattr(given, "values") else [given])
+    )
+    return type(every)(
+        (part, if_unused(part) if if_unused and part not in every else every[part]) for part in parts
+    )

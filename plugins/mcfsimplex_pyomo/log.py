@@ -1,0 +1,24 @@
+"""The short log of a solve."""
+
+import time
+from collections.abc import Sequence
+from typing import TextIO
+
+
+class Log:
+    """Lines stamped with the seconds since the solve began."""
+
+    def __init__(self, streams: Sequence[TextIO]) -> None:
+        self.streams, self.text = streams, ""
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def line(self, words: str) -> None:
+        line = f"mcfsimplex {self.seconds:7.3f} s  {words}\n"
+        self.text += line
+        for stream in self.streams:
+            stream.write(line)
+            stream.flush()

@@ -1,0 +1,138 @@
+"""A Pyomo model as a linear program."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import identify_variables
+from pyomo.repn.linear import LinearRepnVisitor
+
+import mcfsimplex as mcf
+from mcfsimplex.lp import LinearProgram, Matrix, Names, tidy
+
+from . import components
+from .walker import Walker, read_variables
+
+Floats = NDArray[np.float64]
+
+
+class _NonlinearError(Exception):
+    def __init__(self, variables: list[str]) -> None:
+        super().__init__()
+        self.variables = variables
+
+
+class Reading:
+    """The program minimises `sense` times the objective less its `offset`.
+
+    Its columns are the `variables` that the model uses, with fixed ones held by their
+    bounds, and its rows are the active `constraints`.
+    """
+
+    def __init__(self, model: Any) -> None:
+        components.require_model(model)
+        self.model = model
+        self._walker = Walker(_linearise)
+        self.variables, self.column_of = self._walker.variables, self._walker.column_of
+        with PauseGC():
+            self.constraints = components.constraints_of(model)
+            entries, row_lower, row_upper = self._read_rows(self.constraints)
+            cost = self._read_objective()
+            lower, upper, integer = self._read_columns(self.variables)
+        matrix = Matrix.of(*entries, (len(self.constraints), len(self.variables)))
+        self.program = LinearProgram(matrix, cost, lower, upper, row_lower, row_upper, integer)
+
+    @property
+    def names(self) -> Names:
+        constraints, variables = self.constraints, self.variables
+
+        def families() -> list[list[int]]:
+            rows = defaultdict(list)
+            for row, constraint in enumerate(constraints):
+                rows[id(components.family_of(constraint))].append(row)
+            return list(rows.values())
+
+        return Names(
+            row=lambda row: str(constraints[row].name),
+            column=lambda column: str(variables[column].name),
+            families=families,
+            advice=components.ADVICE,
+        )
+
+    def _read_rows(self, constraints: Sequence[Any]) -> tuple[tuple[Any, Any, Any], Floats, Floats]:
+        rows: list[tuple[float, ...]] = []
+        read = self._walker.read
+        with _naming(lambda: ("constraint", constraints[len(rows)])):
+            for constraint in constraints:
+                lower, body, upper = constraint.to_bounded_expression(True)
+                lower = -math.inf if lower is None else float(lower)
+                rows.append((lower, math.inf if upper is None else float(upper), *read(body)))
+        lower, upper, end, constant, size = np.array(rows, np.float64).reshape(-1, 5).T
+        row = np.repeat(np.arange(len(rows), dtype=np.int32), np.diff(end, prepend=0).astype(int))
+        for at in np.flatnonzero(~np.isfinite(constant))[:1]:
+            raise mcf.InputError(f"constraint {constraints[at].name} has a term of {constant[at]}")
+        lower, upper = (
+            np.where(size == 0, limit, tidy(limit - constant, abs(limit) + size))
+            for limit in (lower, upper)
+        )
+        return (row, *self._walker.take_terms()), lower, upper
+
+    def _read_objective(self) -> Floats:
+        self.objective = components.objective_of(self.model)
+        self.sense, self.offset = 1, 0.0
+        if self.objective is not None:
+            self.sense = int(self.objective.sense)
+            with _naming(lambda: ("objective", self.objective)):
+                _, self.offset, _ = self._walker.read(self.objective.expr)
+            if not math.isfinite(self.offset):
+                raise mcf.InputError(f"objective {self.objective.name} has a term of {self.offset}")
+        column, value = self._walker.take_terms()
+        terms = Matrix.of(np.zeros(len(column), np.int32), column, value, (1, len(self.variables)))
+        return self.sense * terms.column_sums(terms.value)
+
+    def _read_columns(self, variables: list[Any]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        lower, upper, whole, _ = read_variables(variables, components.describe_variable)
+        return lower.copy(), upper.copy(), whole != 0
+
+
+def _linearise(node: Any) -> tuple[list[tuple[Any, Any]], Any]:
+    visitor = LinearRepnVisitor({}, var_recorder=_Recorder())
+    linear = visitor.walk_expression(node)
+    if linear.nonlinear is not None:
+        found = identify_variables(linear.nonlinear, include_fixed=False)
+        raise _NonlinearError([variable.name for variable in found])
+    return [(visitor.var_map[key], value) for key, value in linear.linear.items()], linear.constant
+
+
+class _Recorder:
+    """Pyomo's own recorder would note a whole indexed variable for each node."""
+
+    def __init__(self) -> None:
+        self.var_map: dict[int, Any] = {}
+
+    def add(self, variable: Any) -> None:
+        self.var_map[id(variable)] = variable
+
+
+@contextmanager
+def _naming(current: Any) -> Iterator[None]:
+    """Adds the component that was being read to whatever goes wrong."""
+    try:
+        yield
+    except _NonlinearError as error:
+        role, component = current()
+        raise mcf.NotANetworkError(
+            f"{role} {component.name} is nonlinear in {', '.join(error.variables[:3])}. "
+            + components.ADVICE,
+            "nonlinear",
+            [component.name],
+            error.variables,
+        ) from None
+    except (ValueError, TypeError, ArithmeticError) as error:
+        role, component = current()
+        raise mcf.InputError(f"{role} {component.name} cannot be read: {error}") from error

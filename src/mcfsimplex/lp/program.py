@@ -1,0 +1,138 @@
+"""A linear program, and the names that its author gave to its parts."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .matrix import Indices, Mask, Matrix
+from .rounding import Floats
+
+
+@dataclass(frozen=True)
+class Names:
+    """How messages speak of a program.
+
+    Attributes:
+        row, column: The name for an index.
+        families: Gives the sets of rows that were declared together.
+        advice: Ends the message of a `NotANetworkError`.
+    """
+
+    row: Callable[[int], str] = "row {}".format
+    column: Callable[[int], str] = "x[{}]".format
+    families: Callable[[], Sequence[Sequence[int]]] = list
+    advice: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Minimise ``cost @ x`` with ``row_lower <= matrix @ x <= row_upper`` and
+    ``lower <= x <= upper``, where x is whole wherever `integer` is set.
+
+    All numbers are float64, with infinities for missing limits.
+    """
+
+    matrix: Matrix
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    integer: Mask
+    # In a reduced program, what each part stands for in the one as written: its
+    # columns are numbered first, and its rows after them.
+    column_origin: Indices = field(default=None, repr=False)  # type: ignore[assignment]
+    row_origin: Indices = field(default=None, repr=False)  # type: ignore[assignment]
+
+    @property
+    def rows(self) -> int:
+        return self.matrix.shape[0]
+
+    @property
+    def columns(self) -> int:
+        return self.matrix.shape[1]
+
+    def changed(self, **changes: Any) -> "LinearProgram":
+        return replace(self, **changes)
+
+    def as_written(self) -> "LinearProgram":
+        """The program as the origin of its reductions."""
+        origin = np.arange(self.columns + self.rows)
+        return self.changed(column_origin=origin[: self.columns], row_origin=origin[self.columns :])
+
+    def reduced_costs(self, duals: Floats, weight: float = 1) -> Floats:
+        """With a `weight` of 0, what a proof of infeasibility asks of the bounds."""
+        return self.matrix.minus_transposed_product(weight * self.cost, duals)
+
+    def with_rows(self, rows: Indices) -> "LinearProgram":
+        return self.changed(
+            matrix=self.matrix.take_rows(rows),
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+            row_origin=None if self.row_origin is None else self.row_origin[rows],
+        )
+
+    def with_columns(self, columns: Indices) -> "LinearProgram":
+        """`columns` is sorted, and may name a column more than once."""
+        return self.changed(
+            matrix=self.matrix.take_columns(columns),
+            cost=self.cost[columns],
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            integer=self.integer[columns],
+            column_origin=None if self.column_origin is None else self.column_origin[columns],
+        )
+
+    def with_slacks(
+        self, rows: Indices, lower: Floats, upper: Floats, origin: Indices
+    ) -> "LinearProgram":
+        """Each of these rows becomes an equality that defines a new, last column."""
+        count = len(rows)
+        shape = self.rows, self.columns + count
+        row_lower, row_upper = self.row_lower.copy(), self.row_upper.copy()
+        row_lower[rows] = row_upper[rows] = 0
+        return LinearProgram(
+            self.matrix.with_entries(
+                rows, self.columns + np.arange(count), np.full(count, -1.0), shape
+            ),
+            np.append(self.cost, np.zeros(count)),
+            np.append(self.lower, lower),
+            np.append(self.upper, upper),
+            row_lower,
+            row_upper,
+            np.append(self.integer, np.zeros(count, np.bool_)),
+            np.append(self.column_origin, origin),
+            self.row_origin,
+        )
+
+    def relaxing(self, rows: Sequence[int] | Indices) -> "LinearProgram":
+        """These rows stay in their places, without limits."""
+        row_lower, row_upper = self.row_lower.copy(), self.row_upper.copy()
+        row_lower[rows], row_upper[rows] = -math.inf, math.inf
+        return self.changed(row_lower=row_lower, row_upper=row_upper)
+
+    def check(self, names: Names) -> None:
+        """Raises `InputError` for a wrong length, a NaN or an infinity out of place."""
+        matrix = self.matrix
+
+        def entry(at: int) -> str:
+            return f"{names.column(int(matrix.column[at]))} in {names.row(int(matrix.row[at]))}"
+
+        if len(self.integer) != self.columns:
+            raise InputError(f"integer has {len(self.integer)} entries, not {self.columns}")
+        for what, values, count, may_be, name in (
+            ("coefficient", matrix.value, len(matrix.value), 0, entry),
+            ("cost", self.cost, self.columns, 0, names.column),
+            ("lower bound", self.lower, self.columns, -math.inf, names.column),
+            ("upper bound", self.upper, self.columns, math.inf, names.column),
+            ("lower limit", self.row_lower, self.rows, -math.inf, names.row),
+            ("upper limit", self.row_upper, self.rows, math.inf, names.row),
+        ):
+            if len(values) != count:
+                raise InputError(f"there are {len(values)} {what}s, but {count} are needed")
+            for at in np.flatnonzero(~np.isfinite(values) & (values != may_be))[:1].tolist():
+                raise InputError(f"the {what} of {name(at)} is {values[at]}")

@@ -1,0 +1,156 @@
+"""Tries the reductions, cheapest first, until a program is an incidence matrix."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..network import Network
+from .incidence import FractionalError, Incidence, as_network
+from .matrix import Indices
+from .program import LinearProgram
+from .reductions.bounds import drop_fixed_columns, drop_implied_rows, rows_as_bounds
+from .reductions.epigraph import split_piecewise_costs
+from .reductions.integers import require_uncrossed, round_limits
+from .reductions.nesting import unnest
+from .reductions.realisation import follow_tree
+from .reductions.step import ContradictionError, Step
+from .reductions.substitution import substitute_definitions, substitute_pairs, substitute_totals
+from .rounding import Floats
+
+Reduction = Callable[[LinearProgram], Step | None]
+
+SIMPLIFICATIONS = (
+    round_limits,
+    rows_as_bounds,
+    drop_fixed_columns,
+    substitute_totals,
+    drop_implied_rows,
+    split_piecewise_costs,
+)
+# Every round reads the whole matrix, so this bound keeps the time linear.
+MOST_ROUNDS = 40
+MOST_GROWTH = 3
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A program as written, and the steps taken from it."""
+
+    written: LinearProgram
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def program(self) -> LinearProgram:
+        return self.steps[-1].program if self.steps else self.written
+
+    def then(self, reduction: Reduction) -> "Chain":
+        """This chain itself if the reduction finds nothing to do."""
+        try:
+            step = reduction(self.program)
+        except ContradictionError as contradiction:
+            contradiction.ray = self.duals(contradiction.ray, 0)
+            if contradiction.column is not None:
+                origin = int(self.program.column_origin[contradiction.column])
+                contradiction.column = origin if origin < self.written.columns else None
+            raise
+        return self if step is None else Chain(self.written, (*self.steps, step))
+
+    def values(self, values: Floats) -> Floats:
+        for step in reversed(self.steps):
+            values = step.values(values)
+        return values
+
+    def duals(self, duals: Floats, weight: float) -> Floats:
+        for step in reversed(self.steps):
+            duals = step.duals(duals, weight)
+        return duals
+
+
+class Recognition:
+    """A program's network, and the way back from it.
+
+    Attributes:
+        network: Its last node, if `node_origin` has no entry for it, is the outside.
+        arc_origin, node_origin: The column that each stands for, or the number of
+            columns plus the row.
+        flow_scale: By arc, the flow for one unit of that column or row.
+    """
+
+    def __init__(self, chain: Chain, incidence: Incidence) -> None:
+        self._chain, self._incidence = chain, incidence
+        self.network: Network = incidence.network
+        self.arc_origin: Indices = chain.program.column_origin
+        self.node_origin: Indices = chain.program.row_origin
+        self.flow_scale: Floats = incidence.scale
+
+    def values(self, flow: np.ndarray) -> Floats:
+        """The value of each column, for a flow."""
+        written = self._chain.written
+        values = self._chain.values(self._incidence.values(flow))
+        values[written.integer] = np.rint(values[written.integer])
+        return np.clip(values, written.lower, written.upper) + 0.0
+
+    def duals(self, potential: np.ndarray, weight: float = 1) -> Floats:
+        """The dual of each row, for optimal potentials; with weight 0, for a cut's signs."""
+        return self._chain.duals(self._incidence.duals(potential), weight) + 0.0
+
+
+def find_network(chain: Chain) -> Recognition | None:
+    """Raises `ContradictionError` or `FractionalError` if the program shows either."""
+    fractional = None
+    for attempt in _attempts(chain):
+        try:
+            incidence = as_network(attempt.program)
+        except FractionalError as error:
+            fractional = error
+            continue
+        if incidence is not None:
+            return Recognition(attempt, incidence)
+    if fractional is not None:
+        raise fractional
+    return None
+
+
+def _attempts(chain: Chain) -> Iterator[Chain]:
+    chain = chain.then(require_uncrossed).then(round_limits)
+    yield chain
+    plain = chain.then(rows_as_bounds)
+    if plain is not chain:
+        yield plain
+    unfixed = plain.then(drop_fixed_columns)
+    if unfixed is not plain:
+        plain = unfixed.then(round_limits).then(rows_as_bounds)
+        yield plain
+
+    most_entries = MOST_GROWTH * len(plain.program.matrix.value) + 1000
+    stages: list[Chain] = []
+    chain = plain
+    for extra in ((), (substitute_pairs,), (substitute_pairs, substitute_definitions)):
+        chain = _repeated(chain, SIMPLIFICATIONS + extra, most_entries)
+        if stages and chain is stages[-2]:
+            continue
+        yield chain
+        stages += [chain, chain.then(unnest)]
+        if stages[-1] is not chain:
+            yield stages[-1]
+
+    # The general method is the slowest, and unnesting first leaves it least to do.
+    for stage in {id(stage): stage for stage in reversed(stages)}.values():
+        realised = stage.then(follow_tree)
+        if realised is not stage:
+            yield realised
+
+
+def simplified(chain: Chain) -> Chain:
+    return _repeated(chain, SIMPLIFICATIONS, np.inf).then(unnest)
+
+
+def _repeated(chain: Chain, reductions: tuple[Reduction, ...], most_entries: float) -> Chain:
+    for _ in range(MOST_ROUNDS):
+        before = chain
+        for reduction in reductions:
+            chain = chain.then(reduction)
+        if chain is before or len(chain.program.matrix.value) > most_entries:
+            break
+    return chain

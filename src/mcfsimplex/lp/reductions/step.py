@@ -1,0 +1,35 @@
+"""What a reduction returns, or raises."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..matrix import Indices
+from ..program import LinearProgram
+from ..rounding import Floats
+
+
+class Step(NamedTuple):
+    """A reduced program, and the way back from its values and its row duals.
+
+    `duals` also takes the weight of the objective: 1 at an optimum, and 0 for the
+    multipliers that prove infeasibility. A positive dual rests on a row's lower limit.
+    """
+
+    program: LinearProgram
+    values: Callable[[Floats], Floats] = lambda values: values
+    duals: Callable[[Floats, float], Floats] = lambda duals, _: duals
+
+
+class ContradictionError(Exception):
+    """The program is infeasible, by the multipliers `ray` or by one column's own bounds."""
+
+    def __init__(self, ray: Floats, column: int | None = None) -> None:
+        super().__init__()
+        self.ray, self.column = ray, column
+
+
+def scattered(length: int, places: Indices | list[int], values: Floats | list[float]) -> Floats:
+    """Zeros, with the values added in at their places."""
+    return np.bincount(np.asarray(places, np.intp), values, length).astype(np.float64, copy=False)
