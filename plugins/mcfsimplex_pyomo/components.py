@@ -45,7 +45,11 @@ def _active(model: Any, ctype: Any, kernel_ctype: Any) -> list[Any]:
 
 
 def constraints_of(model: Any) -> list[Any]:
-    return _active(model, Constraint, IConstraint)
+    families = [] if isinstance(model, IBlock) else list(model.component_objects(Constraint, True))
+    if not families or any(f.is_reference() or not hasattr(f, "_data") for f in families):
+        return _active(model, Constraint, IConstraint)
+    # The public iterator looks each index up again, which takes as long as reading the row.
+    return [row for family in families for row in family._data.values() if row._active]
 
 
 def objective_of(model: Any) -> Any:

@@ -31,10 +31,12 @@ class Loader(SolutionLoader):
 
     def load_vars(self, vars_to_load: Sequence[Any] | None = None) -> None:
         if vars_to_load is None:
-            set_values(self._variables, self._values.tolist())
+            values = self._values.tolist()
+            StaleFlagManager.mark_all_as_stale()
+            set_values(self._variables, values)
         else:
-            chosen = self.get_vars(vars_to_load)
-            set_values(list(chosen), list(chosen.values()))
+            for variable, value in self.get_vars(vars_to_load).items():
+                set_values([variable], [value])
         StaleFlagManager.mark_all_as_stale(delayed=True)
 
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:

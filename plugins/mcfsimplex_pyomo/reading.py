@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -38,7 +38,7 @@ class Reading:
         components.require_model(model)
         self.model = model
         self._walker = Walker(_linearise)
-        self.variables, self.column_of = self._walker.variables, self._walker.column_of
+        self.variables = self._walker.variables
         with PauseGC():
             self.constraints = components.constraints_of(model)
             entries, row_lower, row_upper = self._read_rows(self.constraints)
@@ -64,16 +64,10 @@ class Reading:
             advice=components.ADVICE,
         )
 
-    def _read_rows(self, constraints: Sequence[Any]) -> tuple[tuple[Any, Any, Any], Floats, Floats]:
-        rows: list[tuple[float, ...]] = []
-        read = self._walker.read
-        with _naming(lambda: ("constraint", constraints[len(rows)])):
-            for constraint in constraints:
-                lower, body, upper = constraint.to_bounded_expression(True)
-                lower = -math.inf if lower is None else float(lower)
-                rows.append((lower, math.inf if upper is None else float(upper), *read(body)))
-        lower, upper, end, constant, size = np.array(rows, np.float64).reshape(-1, 5).T
-        row = np.repeat(np.arange(len(rows), dtype=np.int32), np.diff(end, prepend=0).astype(int))
+    def _read_rows(self, constraints: list[Any]) -> tuple[tuple[Any, Any, Any], Floats, Floats]:
+        with _naming(lambda: ("constraint", constraints[self._walker.rows_read])):
+            lower, upper, end, constant, size = self._walker.read_rows(constraints)
+        row = np.repeat(np.arange(len(end), dtype=np.int32), np.diff(end, prepend=0).astype(int))
         for at in np.flatnonzero(~np.isfinite(constant))[:1]:
             raise mcf.InputError(f"constraint {constraints[at].name} has a term of {constant[at]}")
         lower, upper = (
@@ -88,7 +82,7 @@ class Reading:
         if self.objective is not None:
             self.sense = int(self.objective.sense)
             with _naming(lambda: ("objective", self.objective)):
-                _, self.offset, _ = self._walker.read(self.objective.expr)
+                self.offset = self._walker.read(self.objective.expr)
             if not math.isfinite(self.offset):
                 raise mcf.InputError(f"objective {self.objective.name} has a term of {self.offset}")
         column, value = self._walker.take_terms()

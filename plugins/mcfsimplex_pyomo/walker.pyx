@@ -1,17 +1,22 @@
 """The walk over a model's expressions and variables, which takes longer than the solve.
 
 It knows the node types that linear models are made of, and leaves the rest to Pyomo.
+For plain variables and terms it uses their slots, as the public properties would take
+several times as long as all else here.
 """
 
 from array import array
 
 import numpy as np
 from pyomo.common.numeric_types import native_numeric_types, value
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import numeric_expr
+from pyomo.core.expr import EqualityExpression, InequalityExpression, numeric_expr
 
 from cpython cimport array as arrays
-from libc.math cimport INFINITY
+from cpython.list cimport PyList_GET_ITEM
+from cpython.object cimport Py_SIZE
+from libc.math cimport INFINITY, isnan
 
 cdef enum Kind:
     OTHER, CONSTANT, VARIABLE, SUM, NEGATION, PRODUCT, DIVISION, NAMED
@@ -21,6 +26,7 @@ cdef enum:
     MOST_DEPTH = 100
 
 cdef object MONOMIAL = numeric_expr.MonomialTermExpression
+cdef bint HAS_SIDE_SLOTS = hasattr(MONOMIAL, "_l_arg") and hasattr(EqualityExpression, "_r_arg")
 cdef dict KINDS = {
     numeric_expr.LinearExpression: SUM,
     numeric_expr.SumExpression: SUM,
@@ -49,6 +55,14 @@ cdef Kind _kind(node) except *:
     return kind
 
 
+cdef inline object _left(node):
+    return node._l_arg if HAS_SIDE_SLOTS else node.args[0]
+
+
+cdef inline object _right(node):
+    return node._r_arg if HAS_SIDE_SLOTS else node.args[1]
+
+
 cdef inline double _number(constant) except? -1:
     return constant if type(constant) is float or type(constant) is int else value(constant)
 
@@ -60,23 +74,74 @@ cdef class Walker:
     """
 
     cdef readonly list variables
-    cdef readonly dict column_of
-    cdef public Py_ssize_t delegated
-    cdef object linearise
+    # How many rows the last `read_rows` finished, and which of them needed `linearise`.
+    cdef readonly Py_ssize_t rows_read
+    cdef readonly list delegating_rows
+    cdef readonly bint delegated
+    cdef object linearise, variable_type
+    # An open-addressed table of columns, keyed by the variable's address.
+    cdef arrays.array table
     cdef arrays.array columns, coefficients
     cdef Py_ssize_t count
     cdef double constant, constant_size
 
     def __init__(self, linearise):
-        self.variables, self.column_of, self.linearise = [], {}, linearise
+        self.variables, self.linearise = [], linearise
+        self.table = array("i", [-1]) * 64
         self.columns, self.coefficients = array("i"), array("d")
 
     def read(self, expression):
-        """Add an expression's terms. Returns their count so far, the constant, and the
-        size of the numbers that made the constant up."""
-        self.constant = self.constant_size = 0
+        """Add an expression's terms, and return its constant."""
+        self.constant, self.delegated = 0, False
         self.walk(expression, 1, 0)
-        return self.count, self.constant, self.constant_size
+        return self.constant
+
+    def read_rows(self, list constraints):
+        """Add their terms. Returns by row its two limits, the count of terms so far, the
+        constant in its body, and the size of the numbers that made that up."""
+        cdef arrays.array rows = array("d", [0]) * (5 * len(constraints))
+        cdef double* row = rows.data.as_doubles
+        self.rows_read, self.delegating_rows = 0, []
+        for constraint in constraints:
+            self.constant = self.constant_size = 0
+            self.delegated = False
+            if not (type(constraint) is ConstraintData and self.read_plain(constraint._expr, row)):
+                lower, body, upper = constraint.to_bounded_expression()
+                row[0] = -INFINITY if lower is None else self.evaluate(lower)
+                row[1] = INFINITY if upper is None else self.evaluate(upper)
+                self.walk(body, 1, 0)
+            row[2], row[3], row[4] = self.count, self.constant, self.constant_size
+            row += 5
+            if self.delegated:
+                self.delegating_rows.append(self.rows_read)
+            self.rows_read += 1
+        return np.asarray(rows).reshape(len(constraints), 5).T
+
+    cdef bint read_plain(self, relation, double* limits) except -1:
+        """Read a comparison with a constant on one side, as Pyomo normalises it."""
+        cdef bint is_equality = type(relation) is EqualityExpression
+        if not is_equality and type(relation) is not InequalityExpression:
+            return False
+        left, right = _left(relation), _right(relation)
+        if _kind(right) == CONSTANT:
+            limits[1] = _number(right)
+            limits[0] = limits[1] if is_equality else -INFINITY
+            self.walk(left, 1, 0)
+        elif _kind(left) == CONSTANT and right.is_potentially_variable():
+            limits[0] = _number(left)
+            limits[1] = limits[0] if is_equality else INFINITY
+            self.walk(right, 1, 0)
+        else:
+            return False
+        return True
+
+    cdef double evaluate(self, limit) except? -1:
+        self.delegated |= _kind(limit) != CONSTANT
+        return _number(limit)
+
+    def column_of(self, variable, bint add=False):
+        """Its number, or -1 if it has none and is not to get one."""
+        return self.column(variable) if add else self.table.data.as_ints[self.place(variable)]
 
     def take_terms(self):
         """The columns and coefficients since the last call."""
@@ -87,28 +152,30 @@ cdef class Walker:
     cdef int walk(self, node, double factor, int depth) except -1:
         cdef Kind kind = _kind(node) if depth < MOST_DEPTH else OTHER
         if kind == VARIABLE:
+            self.variable_type = type(node)
             return self.add_term(node, factor)
         if kind == CONSTANT:
             return self.add_constant(factor * _number(node))
         if kind == SUM:
             for term in node.args:
-                if type(term) is MONOMIAL:
-                    coefficient, variable = term.args
-                    self.add_term(variable, factor * _number(coefficient))
+                if type(term) is self.variable_type:
+                    self.add_term(term, factor)
+                elif type(term) is MONOMIAL:
+                    self.add_term(_right(term), factor * _number(_left(term)))
                 else:
                     self.walk(term, factor, depth + 1)
             return 0
         if kind == NEGATION or kind == NAMED:
             return self.walk(node.arg(0), -factor if kind == NEGATION else factor, depth + 1)
         if kind == PRODUCT or kind == DIVISION:
-            left, right = node.args
+            left, right = _left(node), _right(node)
             if kind == PRODUCT and _kind(left) == CONSTANT:
                 return self.walk(right, factor * _number(left), depth + 1)
             if _kind(right) == CONSTANT:
                 factor = factor * _number(right) if kind == PRODUCT else factor / _number(right)
                 return self.walk(left, factor, depth + 1)
 
-        self.delegated += 1
+        self.delegated = True
         terms, constant = self.linearise(node)
         for variable, coefficient in terms:
             self.add_term(variable, factor * _number(coefficient))
@@ -120,18 +187,37 @@ cdef class Walker:
         return 0
 
     cdef int add_term(self, variable, double coefficient) except -1:
-        key = <size_t><void*>variable
-        column = self.column_of.get(key)
-        if column is None:
-            column = self.column_of[key] = len(self.variables)
-            self.variables.append(variable)
-        if self.count == len(self.columns):
+        cdef int column = self.column(variable)
+        if self.count == Py_SIZE(self.columns):
             arrays.resize(self.columns, 2 * self.count + 16)
             arrays.resize(self.coefficients, 2 * self.count + 16)
         self.columns.data.as_ints[self.count] = column
         self.coefficients.data.as_doubles[self.count] = coefficient
         self.count += 1
         return 0
+
+    cdef inline size_t place(self, variable) noexcept:
+        # Neighbours in memory stay neighbours in the table, which spares the cache.
+        cdef size_t address = <size_t><void*>variable, mask = Py_SIZE(self.table) - 1
+        cdef size_t place = ((address >> 5) + (address >> 14) * 2654435761u) & mask, stride = 0
+        cdef const int* column = self.table.data.as_ints
+        while column[place] >= 0 and PyList_GET_ITEM(self.variables, column[place]) != <void*>variable:
+            stride += 1
+            place = (place + stride) & mask
+        return place
+
+    cdef int column(self, variable) except -1:
+        cdef size_t place = self.place(variable)
+        cdef int earlier, column = self.table.data.as_ints[place]
+        if column >= 0:
+            return column
+        column = self.table.data.as_ints[place] = len(self.variables)
+        self.variables.append(variable)
+        if 2 * column > Py_SIZE(self.table):
+            self.table = array("i", [-1]) * (4 * Py_SIZE(self.table))
+            for earlier in range(column + 1):
+                self.table.data.as_ints[self.place(self.variables[earlier])] = earlier
+        return column
 
 
 def read_variables(list variables, describe):
@@ -147,7 +233,6 @@ def read_variables(list variables, describe):
     for variable in variables:
         if type(variable) is not plain_type and isinstance(variable, VarData):
             plain_type = type(variable)
-        # The public properties would take several times as long as all else here.
         if type(variable) is plain_type and not variable._fixed:
             lower, upper = variable._lb, variable._ub
             if _is_plain(lower) and _is_plain(upper):
@@ -165,10 +250,18 @@ def read_variables(list variables, describe):
 
 
 cdef inline bint _is_plain(bound) except -1:
-    return bound is None or type(bound) is int or type(bound) is float and <double>bound == <double>bound
+    return bound is None or type(bound) is int or type(bound) is float and not isnan(bound)
 
 
 def set_values(list variables, list values):
-    for variable, number in zip(variables, values):
-        if not variable.fixed:
-            variable.set_value(number, True)
+    """Fixed variables keep theirs."""
+    # A flag that a solve has just made stale is renewed alike for every variable.
+    cdef object fresh = None
+    cdef Py_ssize_t column
+    for column, variable in enumerate(variables):
+        if fresh is not None and type(variable) is VarData:
+            if not variable._fixed:
+                variable._value, variable._stale = values[column], fresh
+        elif not variable.fixed:
+            variable.set_value(values[column], True)
+            fresh = variable._stale

@@ -10,6 +10,8 @@ from .columns import Column, Number
 
 
 class Status(StrEnum):
+    """How a solve ended."""
+
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"

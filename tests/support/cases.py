@@ -46,6 +46,7 @@ COST_KINDS = COMMON_KINDS | {
     "long_float": Kind(_one, float, lambda rng: Fraction(rng.randint(1, 2**49), 2**49)),
 }
 AMOUNT_KINDS = COMMON_KINDS | {
+    "plain_int": Kind(_one, int),  # never with a stand-in for no limit
     "mixed_decimal": Kind(_one, float, _powers(10, -4, 4)),
     "long_float": Kind(_one, float, lambda rng: Fraction(rng.randint(9**9, 9**10), 7**11)),
 }

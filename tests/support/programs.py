@@ -76,7 +76,7 @@ def random_network(rng, shape, integer=False, most_rows=8):
         at = rng.randint(0, 6)
         lower = rng.choice([0, 0, 0, 0, at, at - 3, -INF])
         upper = rng.choice([INF, at + rng.randint(0, 4), at + 5])
-        column = draft.add_column(rng.randint(-2, 9), lower, upper, at, integer and rng.random() < 0.8)
+        column = draft.add_column(rng.randint(-2, 9), lower, upper, at, integer)
         for sign in (1, -1):
             row = rng.randint(-1, rows - 1)
             while row >= 0:

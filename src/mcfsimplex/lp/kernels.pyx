@@ -14,6 +14,17 @@ cdef enum:
     OPEN_ROWS = 4
 
 
+def sums_by(const index_t[::1] index, const double[:] terms, index_t count):
+    """As `numpy.bincount`, which would first copy the indices to 64 bits."""
+    result = np.zeros(count)
+    cdef double[::1] sums = result
+    cdef Py_ssize_t entry
+    with nogil:
+        for entry in range(index.shape[0]):
+            sums[index[entry]] += terms[entry]
+    return result
+
+
 def merge_entries(index_t[::1] row, index_t[::1] column, double[::1] value, index_t columns):
     """Add up entries in one place and drop those that cancel. Returns how many are left.
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .kernels import merge_entries
+from .kernels import merge_entries, sums_by
 from .rounding import Floats, tidy
 
 Indices = NDArray[np.integer[Any]]
@@ -58,10 +58,10 @@ class Matrix:
         return np.bincount(self.column, minlength=self.shape[1])
 
     def row_sums(self, by_entry: NDArray[Any]) -> Floats:
-        return np.bincount(self.row, by_entry, self.shape[0]).astype(np.float64, copy=False)
+        return sums_by(self.row, by_entry.astype(np.float64, copy=False), self.shape[0])
 
     def column_sums(self, by_entry: NDArray[Any]) -> Floats:
-        return np.bincount(self.column, by_entry, self.shape[1]).astype(np.float64, copy=False)
+        return sums_by(self.column, by_entry.astype(np.float64, copy=False), self.shape[1])
 
     def minus_product(self, constant: Floats, values: Floats) -> Floats:
         """``constant - self @ values``, tidied."""

@@ -10,6 +10,7 @@ from .incidence import FractionalError, Incidence, as_network
 from .matrix import Indices
 from .program import LinearProgram
 from .reductions.bounds import drop_fixed_columns, drop_implied_rows, rows_as_bounds
+from .reductions.duplicates import merge_duplicate_rows
 from .reductions.epigraph import split_piecewise_costs
 from .reductions.integers import require_uncrossed, round_limits
 from .reductions.nesting import unnest
@@ -26,8 +27,10 @@ SIMPLIFICATIONS = (
     drop_fixed_columns,
     substitute_totals,
     drop_implied_rows,
-    split_piecewise_costs,
+    merge_duplicate_rows,
 )
+# Each stage adds one reduction. These change more, and hide the author's own names.
+STAGES = (substitute_pairs, split_piecewise_costs, substitute_definitions)
 # Every round reads the whole matrix, so this bound keeps the time linear.
 MOST_ROUNDS = 40
 MOST_GROWTH = 3
@@ -126,24 +129,26 @@ def _attempts(chain: Chain) -> Iterator[Chain]:
     most_entries = MOST_GROWTH * len(plain.program.matrix.value) + 1000
     stages: list[Chain] = []
     chain = plain
-    for extra in ((), (substitute_pairs,), (substitute_pairs, substitute_definitions)):
-        chain = _repeated(chain, SIMPLIFICATIONS + extra, most_entries)
-        if stages and chain is stages[-2]:
-            continue
+    for stage in range(len(STAGES) + 1):
+        if stage:
+            chain = chain.then(STAGES[stage - 1])
+            if chain is stages[-2]:
+                continue
+        chain = _repeated(chain, SIMPLIFICATIONS + STAGES[:stage], most_entries)
         yield chain
         stages += [chain, chain.then(unnest)]
         if stages[-1] is not chain:
             yield stages[-1]
 
     # The general method is the slowest, and unnesting first leaves it least to do.
-    for stage in {id(stage): stage for stage in reversed(stages)}.values():
-        realised = stage.then(follow_tree)
-        if realised is not stage:
+    for chain in {id(chain): chain for chain in (stages[-1], stages[-2], stages[0])}.values():
+        realised = chain.then(follow_tree)
+        if realised is not chain:
             yield realised
 
 
 def simplified(chain: Chain) -> Chain:
-    return _repeated(chain, SIMPLIFICATIONS, np.inf).then(unnest)
+    return _repeated(chain, (*SIMPLIFICATIONS, split_piecewise_costs), np.inf).then(unnest)
 
 
 def _repeated(chain: Chain, reductions: tuple[Reduction, ...], most_entries: float) -> Chain:

@@ -15,9 +15,9 @@ class Session:
 
     def solve(self, program: LinearProgram, names: Names | None = None, **options: Any) -> Result:
         """Takes the options of `mcfsimplex.solve`, and raises what `recognise` does."""
-        Options.parse(options)
         names = names or Names()
         found = recognise(program, names)
+        Options.parse(options)
         if isinstance(found, Conflict):
             return Result(program, Status.INFEASIBLE, found.message, conflict=found)
         return result_of(program, names, found, solve(found.network, **options))

@@ -89,10 +89,10 @@ def decimal_integers(
         factor = 10**decimals
         if most * factor >= 10**SHORT_DIGITS:
             return None
-        # A look at the start of every column spares most of the passes that would fail.
+        # A look at both ends of every column spares most of the passes that would fail.
         if all(
-            loops.fill_on_grid(given[:length], factor, limit, UNLIMITED, filled)
-            for length in (SAMPLE, None)
+            loops.fill_on_grid(given[part], factor, limit, UNLIMITED, filled)
+            for part in (slice(SAMPLE), slice(-SAMPLE, None), slice(None))
             for given, filled in zip(entries, integers, strict=True)
         ):
             return list(map(spread, integers, map(len, columns))), factor

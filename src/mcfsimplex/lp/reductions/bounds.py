@@ -1,5 +1,7 @@
 """Rows that are only bounds, rows that bounds imply, and columns that bounds fix."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..matrix import Indices, Mask
@@ -21,31 +23,49 @@ def rows_as_bounds(program: LinearProgram) -> Step | None:
 
     entries = matrix.start[:-1][matrix.row_lengths == 1]
     row, column, value = matrix.row[entries], matrix.column[entries], matrix.value[entries]
-    ends = tidy(program.row_lower[row] / value), tidy(program.row_upper[row] / value)
-    lower, lower_from = _tightest(program.lower, column, np.minimum(*ends))
-    upper, upper_from = _tightest(-program.upper, column, -np.maximum(*ends))
-    upper = -upper
-
-    def charged(at_lower: Floats, at_upper: Floats) -> Floats:
-        """The row duals that take these reduced costs off the bounds that rows gave."""
-        source, amount = np.append(lower_from, upper_from), np.append(at_lower, at_upper)
-        source, amount = source[source >= 0], amount[source >= 0]
-        return scattered(program.rows, row[source], amount / value[source])
-
-    crossed = np.flatnonzero(lower > upper)
-    for at in crossed[~np.isclose(lower[crossed], upper[crossed], SAME, 0)][:1].tolist():
-        unit = scattered(program.columns, [at], [1.0])
-        raise ContradictionError(charged(unit, -unit))
-    upper[crossed] = lower[crossed]
-
+    bounds = Tightening(program, program.lower, program.upper, row, column, value)
+    bounds.require_uncrossed(bounds.charged)
     kept = np.flatnonzero(~dropped)
 
     def duals(reduced_duals: Floats, weight: float) -> Floats:
         others = scattered(program.rows, kept, reduced_duals)
         reduced = program.reduced_costs(others, weight)
-        return others + charged(np.maximum(reduced, 0), np.minimum(reduced, 0))
+        return others + bounds.charged(np.maximum(reduced, 0), np.minimum(reduced, 0))
 
-    return Step(program.with_rows(kept).changed(lower=lower, upper=upper), duals=duals)
+    return Step(program.with_rows(kept).changed(lower=bounds.lower, upper=bounds.upper), duals=duals)
+
+
+class Tightening:
+    """Limits on some quantities, tightened by rows that are `factor` times the `target` one."""
+
+    def __init__(
+        self,
+        program: LinearProgram,
+        lower: Floats,
+        upper: Floats,
+        row: Indices,
+        target: Indices,
+        factor: Floats,
+    ) -> None:
+        self._rows, self._row, self._factor = program.rows, row, factor
+        ends = tidy(program.row_lower[row] / factor), tidy(program.row_upper[row] / factor)
+        self.lower, self.lower_from = _tightest(lower, target, np.minimum(*ends))
+        negated, self.upper_from = _tightest(-upper, target, -np.maximum(*ends))
+        self.upper = -negated
+
+    def charged(self, at_lower: Floats, at_upper: Floats) -> Floats:
+        """The row duals that take these prices off the limits that rows gave."""
+        source, price = np.append(self.lower_from, self.upper_from), np.append(at_lower, at_upper)
+        source, price = source[source >= 0], price[source >= 0]
+        return scattered(self._rows, self._row[source], price / self._factor[source])
+
+    def require_uncrossed(self, as_duals: Callable[[Floats, Floats], Floats]) -> None:
+        """Limits that cross by rounding alone are made to meet."""
+        crossed = np.flatnonzero(self.lower > self.upper)
+        for at in crossed[~np.isclose(self.lower[crossed], self.upper[crossed], SAME, 0)][:1]:
+            unit = scattered(len(self.lower), [int(at)], [1.0])
+            raise ContradictionError(as_duals(unit, -unit))
+        self.upper[crossed] = self.lower[crossed]
 
 
 def _tightest(own: Floats, column: Indices, offered: Floats) -> tuple[Floats, Indices]:

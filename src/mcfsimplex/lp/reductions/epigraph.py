@@ -147,14 +147,16 @@ def _find(program: LinearProgram) -> Iterator[Epigraph]:
 
 
 def _in_rows_of_one_support(program: LinearProgram) -> Indices:
-    """Columns whose several rows seem to hold the same columns, the likeliest heights first."""
+    """Columns whose rows seem to hold the same columns, the likeliest heights first."""
     matrix = program.matrix
     token = np.random.default_rng(0).integers(2**30, size=program.columns)
     support = matrix.row_sums(token[matrix.column])[matrix.row]
     one_support = np.zeros(program.columns)
     one_support[matrix.column] = support
     agree = matrix.column_sums(support != one_support[matrix.column]) == 0
-    found = np.flatnonzero(agree & (matrix.column_lengths > 1))
+    # A column in one row is an ordinary arc, unless that row has only one other.
+    in_pair = matrix.column_sums(matrix.row_lengths[matrix.row] == 2) > 0
+    found = np.flatnonzero(agree & ((matrix.column_lengths > 1) | in_pair))
     return found[np.lexsort((-found, np.isfinite(program.upper[found]), program.cost[found] == 0))]
 
 
@@ -170,7 +172,7 @@ def _read(
         if not all(math.isclose(row[c], row[lead] * form[c], rel_tol=SAME) for c in form):
             return None
     slopes = [-row[lead] / value for row, value in zip(terms, on_height, strict=True)]
-    if all(math.isclose(slope, slopes[0], rel_tol=SAME) for slope in slopes):
+    if len(form) > 1 and all(math.isclose(slope, slopes[0], rel_tol=SAME) for slope in slopes):
         return None
 
     sign = -1.0 if program.cost[height] < 0 else 1.0
@@ -178,14 +180,13 @@ def _read(
     if not below and program.cost[height] == 0:
         sign = -sign
         below, above = _lines(program, height, sign, rows, on_height, slopes)
+    whole = all(program.integer[column] and value.is_integer() for column, value in form.items())
     if program.integer[height]:
-        numbers = [*form.values(), *(number for line in below + above for number in line[:2])]
-        if not (program.integer[list(form)].all() and all(n.is_integer() for n in numbers)):
+        if not (whole and all(n.is_integer() for line in below + above for n in line[:2])):
             return None
-    first, last, whole = -math.inf, math.inf, False
+    first, last = -math.inf, math.inf
     if len(form) == 1:
         first, last = float(program.lower[lead]), float(program.upper[lead])
-        whole = bool(program.integer[lead])
     return Epigraph(height, sign, rows, form, Envelope(below, above, first, last, whole))
 
 

@@ -1,0 +1,120 @@
+import random
+
+import numpy as np
+import pytest
+
+import mcfsimplex as mcf
+from mcfsimplex.lp import Conflict, Session, recognise
+from support import programs
+from support.programs import INF, Draft, Row, judge
+
+
+def solved(draft):
+    program = draft.program()
+    result = Session().solve(program)
+    judge(program, result)
+    return result
+
+
+def draft_of(rows, cost, bounds=(0, INF), integer=False):
+    draft = Draft(rows=[Row(*row) for row in rows])
+    for price in cost:
+        draft.add_column(price, *bounds, 0, integer)
+    return draft
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_disguised_networks_are_solved(integer):
+    rng = random.Random(integer)
+    statuses = {solved(programs.disguised_network(rng, integer)).status for _ in range(100 if integer else 200)}
+    assert statuses == {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize("shape", ["path", "tree"])
+def test_every_network_matrix_is_found_in_any_row_order(shape):
+    rng = random.Random(2)
+    for _ in range(40):
+        draft = programs.random_network(rng, shape, most_rows=40)
+        rng.shuffle(draft.rows)
+        programs.row_units(rng, draft)
+        solved(draft)
+
+
+def test_near_networks_are_refused_with_a_true_reason_or_right():
+    rng, kinds = random.Random(3), []
+    for _ in range(150):
+        draft = programs.near_network(rng)
+        try:
+            solved(draft)
+        except mcf.NotANetworkError as refusal:
+            kinds.append(refusal.kind)
+            rows = [int(name.removeprefix("row ")) for name in refusal.constraints]
+            program = draft.program()
+            program = program.changed(integer=np.zeros(program.columns, bool))
+            recognise(program if refusal.kind == "integrality" else program.relaxing(rows))
+    assert set(kinds) == {"side_constraint", "gain", "integrality"}
+
+
+def test_long_shift_covering_in_shuffled_order():
+    rng, periods = random.Random(4), 400
+    shifts = [(start, start + length) for start in range(periods) for length in (4, 8)]
+    rows = [
+        ({j: 1 for j, (start, end) in enumerate(shifts) if start <= t < end}, rng.randint(1, 30), INF)
+        for t in range(periods)
+    ]
+    rng.shuffle(rows)
+    cost = [2 + end - start for start, end in shifts]
+    assert solved(draft_of(rows, cost, integer=True)).status == "optimal"
+
+
+def test_cyclic_shifts_are_refused():
+    rows = [({(day - back) % 7: 1 for back in range(5)}, 10 + day, INF) for day in range(7)]
+    with pytest.raises(mcf.NotANetworkError, match="not a flow balance"):
+        solved(draft_of(rows, [1] * 7))
+
+
+def test_running_totals_become_one_node_a_period():
+    periods = 60
+    rows = [(dict.fromkeys(range(t + 1), 1), 7 * (t + 1), 7 * (t + 1) + 20) for t in range(periods)]
+    result = solved(draft_of(rows, [1 + t * 7 % 5 for t in range(periods)], (0, 15)))
+    assert result.recognition.network.num_arcs < 2 * periods
+
+
+def test_a_piecewise_cost_becomes_parallel_arcs():
+    pieces = [({2: 1, 0: -slope}, level, INF) for slope, level in ((1, 0), (3, -4), (6, -19))]
+    result = solved(draft_of([({0: 1, 1: 1, 3: 1}, 9, 9), *pieces], [0, 4, 1, 5]))
+    assert result.values.tolist() == [5, 4, 11, 0]
+    network = result.recognition.network
+    assert (network.num_nodes, sorted(network.cost)) == (2, [1, 3, 4, 5, 6])
+
+
+def test_the_distance_between_two_variables():
+    rows = [({0: 1, 3: 1}, 9, 9), ({2: 1, 0: -1, 1: 1}, 0, INF), ({2: 1, 0: 1, 1: -1}, 0, INF)]
+    assert solved(draft_of(rows, [0, 1, 2, 5])).values.tolist() == [9, 9, 0, 0]
+
+
+@pytest.mark.parametrize(("level", "status"), [(35, "optimal"), (36, "infeasible")])
+def test_a_combination_of_equalities_is_redundant_or_contradicts(level, status):
+    rows = [({0: 1, 1: 1}, 5, 5), ({2: 1, 3: 1}, 7, 7), ({0: 1, 2: 1}, 4, 4), ({1: 1, 3: 1}, 8, 8)]
+    rows.append(({0: 3, 1: 2, 2: 4, 3: 3}, level, level))
+    assert solved(draft_of(rows, [1, 5, 2, 3])).status == status
+
+
+def test_decimals_that_cancel_leave_no_conflict():
+    draft = draft_of([({0: 1, 1: 1}, 0.3, 0.3), ({0: 1}, 0.1, 0.1), ({1: 3}, 0.6, 0.6)], [1, 1])
+    draft.rows.append(Row({0: 1, 1: 1, draft.add_column(1, 0, 1, 0): 1}, 0.3, 0.3))
+    assert solved(draft).values.tolist() == [0.1, 0.2, 0]
+
+
+def test_integer_limits_are_rounded_inwards():
+    result = solved(draft_of([({0: 2, 1: 2}, -INF, 7)], [-1, -2], (0, 2.5), integer=True))
+    assert result.values.tolist() == [1, 2]
+    found = recognise(draft_of([({0: 2, 1: 2}, 7, 7)], [1, 1], integer=True).program())
+    assert isinstance(found, Conflict)
+    assert found.message == "no solution meets constraint row 0 in integers"
+
+
+def test_a_knapsack_is_never_relaxed():
+    with pytest.raises(mcf.NotANetworkError) as refusal:
+        solved(draft_of([({0: 3, 1: 5}, -INF, 7)], [-3, -6], (0, 1), integer=True))
+    assert refusal.value.kind == "integrality"
