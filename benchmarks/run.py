@@ -10,6 +10,10 @@ SECTIONS = {
     "networkx": "graphs",
     "pyomo": "models",
     "recognition": "models",
+    "small_edits": "warm",
+    "large_edits": "warm",
+    "pyomo_edits": "warm",
+    "many_edits": "warm",
 }
 
 

@@ -10,9 +10,12 @@ from .functions import (
     network_simplex,
 )
 from .labelled import GraphSolution, solve_graph
+from .solver import GraphRanges, GraphSolver
 
 __all__ = [
+    "GraphRanges",
     "GraphSolution",
+    "GraphSolver",
     "capacity_scaling",
     "cost_of_flow",
     "from_networkx",

@@ -9,7 +9,7 @@ import networkx as nx
 import mcfsimplex as mcf
 
 from .attributes import as_decimal
-from .reading import Names, Reading, require_directed
+from .reading import Labels, Names, Reading, require_directed
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def solve_graph(
     return labelled(reading, mcf.solve(reading.network(), **options))
 
 
-def labelled(reading: Reading, solution: mcf.Solution) -> GraphSolution:
+def labelled(reading: Labels, solution: mcf.Solution) -> GraphSolution:
     def convert(how: Any, values: Any, decimal: bool) -> Any:
         return None if values is None else how(values, decimal)
 

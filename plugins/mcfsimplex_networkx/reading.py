@@ -29,7 +29,33 @@ class BadAttributeError(nx.NetworkXError, mcf.InputError):  # type: ignore[misc]
     """Both the error that networkx raises and the one that mcfsimplex does."""
 
 
-class Reading:
+class Labels:
+    """The way back from indices and exact numbers to a graph's labels and number types."""
+
+    graph: nx.Graph
+    nodes: list[Hashable]
+    index: dict[Hashable, int]
+    decimal_costs: bool
+    decimal_amounts: bool
+
+    def edges(self) -> Any:
+        """The edge behind each arc."""
+        pairs = ((u, v, entry) for u, near in self.graph.adjacency() for v, entry in near.items())
+        if self.graph.is_multigraph():
+            return ((u, v, key) for u, v, keys in pairs for key in keys)
+        return ((u, v) for u, v, _ in pairs)
+
+    def by_edge(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
+        return by_edge(self.graph.adjacency(), self.graph.is_multigraph(), listed(values, decimal))
+
+    def by_node(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
+        return dict(zip(self.nodes, listed(values, decimal), strict=True))
+
+    def objective(self, value: Any) -> Any:
+        return as_decimal(value) if self.decimal_costs or self.decimal_amounts else value
+
+
+class Reading(Labels):
     def __init__(self, graph: nx.Graph, names: Names) -> None:
         self.graph, self.names = graph, names
         self.nodes = list(graph)
@@ -92,24 +118,8 @@ class Reading:
             message = f"{owner} has infinite {role}: its attribute {name!r} is {value}"
         return BadAttributeError(message, argument, position)
 
-    def edges(self) -> Any:
-        """The edge behind each arc."""
-        pairs = ((u, v, entry) for u, near in self.graph.adjacency() for v, entry in near.items())
-        if self.graph.is_multigraph():
-            return ((u, v, key) for u, v, keys in pairs for key in keys)
-        return ((u, v) for u, v, _ in pairs)
 
-    def by_edge(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
-        return by_edge(self.graph.adjacency(), self.graph.is_multigraph(), _listed(values, decimal))
-
-    def by_node(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
-        return dict(zip(self.nodes, _listed(values, decimal), strict=True))
-
-    def objective(self, value: Any) -> Any:
-        return as_decimal(value) if self.decimal_costs or self.decimal_amounts else value
-
-
-def _listed(values: NDArray[Any], decimal: bool) -> list[Any]:
+def listed(values: NDArray[Any], decimal: bool) -> list[Any]:
     entries: list[Any] = values.tolist()
     return list(map(as_decimal, entries)) if decimal else entries
 

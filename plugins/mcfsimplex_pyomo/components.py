@@ -4,18 +4,25 @@ import math
 from typing import Any
 
 from pyomo.common.numeric_types import value
-from pyomo.core import Block, Constraint, Objective, Suffix
+from pyomo.core import Block, Constraint, Objective, Suffix, Var
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.kernel.block import IBlock
 from pyomo.core.kernel.constraint import IConstraint
+from pyomo.core.kernel.homogeneous_container import IHomogeneousContainer
 from pyomo.core.kernel.objective import IObjective
 from pyomo.core.kernel.sos import ISOS
 from pyomo.core.kernel.suffix import import_suffix_generator
+from pyomo.core.kernel.variable import IVariable
 
 import mcfsimplex as mcf
 
 ADVICE = 'Use options={"fallback": "highs"} to solve it with a general solver.'
+ROLES = {
+    **dict.fromkeys((Var, IVariable), "variable"),
+    **dict.fromkeys((Constraint, IConstraint), "constraint"),
+    **dict.fromkeys((Objective, IObjective), "objective"),
+}
 
 
 def require_model(model: Any) -> None:
@@ -72,6 +79,31 @@ def import_suffixes(model: Any) -> list[tuple[str, Any]]:
 def family_of(constraint: Any) -> Any:
     """The component that it was declared as a part of."""
     return constraint.parent if isinstance(constraint, IConstraint) else constraint.parent_component()
+
+
+def role_of(part: Any) -> str | None:
+    """For a component or one of its members."""
+    return ROLES.get(getattr(part, "ctype", None))
+
+
+def members(part: Any) -> list[Any]:
+    if isinstance(part, IHomogeneousContainer):
+        return list(part.components(active=None))
+    return list(part.values()) if hasattr(part, "values") else [part]
+
+
+def is_live(constraint: Any) -> bool:
+    """Whether it is active, and still a part of a model."""
+    owner = constraint.parent if isinstance(constraint, IConstraint) else constraint.parent_block()
+    return bool(constraint.active) and owner is not None
+
+
+def add_to_body(constraint: Any, term: Any) -> None:
+    lower, body, upper = constraint.to_bounded_expression()
+    if isinstance(constraint, IConstraint):
+        constraint.body = body + term
+    else:
+        constraint.set_value((body + term, upper) if constraint.equality else (lower, body + term, upper))
 
 
 def describe_variable(variable: Any, domain_only: bool) -> tuple[float, float, bool, bool]:

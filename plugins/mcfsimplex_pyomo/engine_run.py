@@ -1,5 +1,8 @@
-"""One solve of a model that has been read, as the results of Pyomo's new interface."""
+"""The model and the basis that a solver object holds, and a solve of them."""
 
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
@@ -7,9 +10,11 @@ from pyomo.contrib.solver.common.results import Results, SolutionStatus, Termina
 import mcfsimplex as mcf
 from mcfsimplex.lp import Result, Session
 
+from . import updating
 from .loader import Loader
 from .log import Log
 from .reading import Reading
+from .sensitivity import ModelRanges
 
 CONDITIONS = {
     mcf.Status.OPTIMAL: TerminationCondition.convergenceCriteriaSatisfied,
@@ -24,13 +29,61 @@ class Engine:
     """What a solver object keeps between solves."""
 
     def __init__(self) -> None:
-        self.session = Session()
+        self.model: Any = None
+        self._session, self._lock = Session(), threading.RLock()
+        # None after a failed read or update, so that the next use reads everything.
+        self._reading: Reading | None = None
+        self._solved: tuple[Reading, Result] | None = None
+
+    def read(self, model: Any) -> Reading:
+        with self._lock:
+            self.model, self._reading, self._solved = model, None, None
+            self._reading = Reading(model)
+            return self._reading
+
+    def update(self, parts: Sequence[Any]) -> None:
+        with self._editing() as reading:
+            is_done = bool(parts) and updating.update(reading, parts)
+        if not is_done:
+            self.read(self.model)
+
+    def remove_constraints(self, constraints: Iterable[Any]) -> None:
+        with self._editing() as reading:
+            updating.remove_constraints(reading, constraints)
+
+    def add_column(self, model: Any, *column: Any) -> None:
+        with self._editing() as reading:
+            if model is not reading.model:
+                raise mcf.InputError("add_column was given another model than the solver holds")
+            updating.add_column(reading, *column)
+
+    def ranges(self) -> ModelRanges:
+        if self._solved is None:
+            raise mcf.InputError("ranges need a solve on the network engine since the last update")
+        return ModelRanges(*self._solved)
+
+    def _current(self) -> Reading:
+        if self.model is None:
+            raise mcf.InputError("there is no model yet: pass one to solve or to set_instance")
+        return self._reading or self.read(self.model)
+
+    @contextmanager
+    def _editing(self) -> Iterator[Reading]:
+        with self._lock:
+            reading = self._current()
+            self._reading = self._solved = None
+            yield reading
+            self._reading = reading
 
     def run(self, model: Any, options: dict[str, Any], log: Log) -> Results:
-        reading = Reading(model)
+        with self._lock:
+            return self._run(self._current() if model is None else self.read(model), options, log)
+
+    def _run(self, reading: Reading, options: dict[str, Any], log: Log) -> Results:
         program = reading.program
         log.line(f"Read {program.columns:,} variables and {program.rows:,} constraints")
-        result = self.session.solve(program, reading.names, **options)
+        result = self._session.solve(program, reading.names, reading.keys, **options)
+        self._solved = reading, result
         if result.recognition and result.solution:
             network, stats = result.recognition.network, result.solution.stats
             log.line(

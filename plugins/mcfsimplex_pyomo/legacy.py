@@ -2,14 +2,18 @@
 
 import logging
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pyomo.common.collections import Bunch
 from pyomo.common.enums import SolverAPIVersion
 from pyomo.opt import SolverResults
 
 from .options import as_options
+from .persistence import Persistence
 from .solver import McfSimplex
+
+if TYPE_CHECKING:
+    from .engine_run import Engine
 
 logger = logging.getLogger("pyomo.solvers.mcfsimplex")
 
@@ -28,7 +32,7 @@ FILE_SETTINGS = frozenset(
 )
 
 
-class LegacyMcfSimplex:
+class LegacyMcfSimplex(Persistence):
     """`McfSimplex` with the calls and results of Pyomo's legacy solvers.
 
     Attributes:
@@ -61,7 +65,10 @@ class LegacyMcfSimplex:
         raise_exception_on_nonoptimal_result: bool = False,
         **settings: Any,
     ) -> SolverResults:
-        """Options given here hold for this call alone. A failed solve changes no value."""
+        """Options given here hold for this call alone. A failed solve changes no value.
+
+        Every solve after the first starts from the last basis, with or without `warmstart`.
+        """
         from .legacy_results import as_legacy
 
         _refuse_unknown(settings)
@@ -80,7 +87,11 @@ class LegacyMcfSimplex:
             Path(logfile).write_text(results.solver_log, encoding="utf-8")
         if load_solutions and not results.solution_loader.get_number_of_solutions():
             logger.warning("No solution was loaded: %s", results.extra_info.message)
+        model = self._kept_engine().model if model is None else model
         return as_legacy(model, results, load_solutions, suffixes or [], symbolic_solver_labels)
+
+    def _kept_engine(self) -> "Engine":
+        return self._solver._kept_engine()
 
     def set_options(self, options: Any) -> None:
         for name, value in as_options(options).items():

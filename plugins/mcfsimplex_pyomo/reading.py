@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ import mcfsimplex as mcf
 from mcfsimplex.lp import LinearProgram, Matrix, Names, tidy
 
 from . import components
-from .walker import Walker, read_variables
+from .walker import Walker, addresses, read_variables
 
 Floats = NDArray[np.float64]
+Entries = tuple[NDArray[Any], NDArray[Any], Floats]
 
 
 class _NonlinearError(Exception):
@@ -38,14 +40,35 @@ class Reading:
         components.require_model(model)
         self.model = model
         self._walker = Walker(_linearise)
-        self.variables = self._walker.variables
+        self.variables, self.column_of = self._walker.variables, self._walker.column_of
+        # By id, the constraints whose coefficients may rest on fixed variables.
+        self.delegating: dict[int, Any] = {}
         with PauseGC():
             self.constraints = components.constraints_of(model)
-            entries, row_lower, row_upper = self._read_rows(self.constraints)
-            cost = self._read_objective()
-            lower, upper, integer = self._read_columns(self.variables)
+            entries, row_lower, row_upper, self.row_constant = self.read_rows(self.constraints)
+            cost = self.read_objective()
+            lower, upper, integer = self.read_columns(self.variables)
         matrix = Matrix.of(*entries, (len(self.constraints), len(self.variables)))
         self.program = LinearProgram(matrix, cost, lower, upper, row_lower, row_upper, integer)
+
+    @cached_property
+    def rows(self) -> dict[int, int]:
+        """By the id of each constraint."""
+        return {id(constraint): row for row, constraint in enumerate(self.constraints)}
+
+    def row_of(self, constraint: Any) -> int:
+        if id(constraint) not in self.rows:
+            raise mcf.InputError(f"the solver does not hold constraint {constraint.name}")
+        return self.rows[id(constraint)]
+
+    def set_constraints(self, constraints: list[Any]) -> None:
+        self.constraints = constraints
+        vars(self).pop("rows", None)
+
+    @property
+    def keys(self) -> NDArray[np.int64]:
+        """What a later reading knows each variable and constraint again by."""
+        return np.append(addresses(self.variables), addresses(self.constraints))
 
     @property
     def names(self) -> Names:
@@ -64,7 +87,8 @@ class Reading:
             advice=components.ADVICE,
         )
 
-    def _read_rows(self, constraints: list[Any]) -> tuple[tuple[Any, Any, Any], Floats, Floats]:
+    def read_rows(self, constraints: list[Any]) -> tuple[Entries, Floats, Floats, Floats]:
+        """Their entries, their limits, and the constants that have been taken off those."""
         with _naming(lambda: ("constraint", constraints[self._walker.rows_read])):
             lower, upper, end, constant, size = self._walker.read_rows(constraints)
         row = np.repeat(np.arange(len(end), dtype=np.int32), np.diff(end, prepend=0).astype(int))
@@ -74,9 +98,10 @@ class Reading:
             np.where(size == 0, limit, tidy(limit - constant, abs(limit) + size))
             for limit in (lower, upper)
         )
-        return (row, *self._walker.take_terms()), lower, upper
+        self.delegating |= {id(constraints[r]): constraints[r] for r in self._walker.delegating_rows}
+        return (row, *self._walker.take_terms()), lower, upper, constant.copy()
 
-    def _read_objective(self) -> Floats:
+    def read_objective(self) -> Floats:
         self.objective = components.objective_of(self.model)
         self.sense, self.offset = 1, 0.0
         if self.objective is not None:
@@ -85,11 +110,12 @@ class Reading:
                 self.offset = self._walker.read(self.objective.expr)
             if not math.isfinite(self.offset):
                 raise mcf.InputError(f"objective {self.objective.name} has a term of {self.offset}")
+        self.objective_delegates = self.objective is not None and self._walker.delegated
         column, value = self._walker.take_terms()
         terms = Matrix.of(np.zeros(len(column), np.int32), column, value, (1, len(self.variables)))
         return self.sense * terms.column_sums(terms.value)
 
-    def _read_columns(self, variables: list[Any]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    def read_columns(self, variables: list[Any]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         lower, upper, whole, _ = read_variables(variables, components.describe_variable)
         return lower.copy(), upper.copy(), whole != 0
 

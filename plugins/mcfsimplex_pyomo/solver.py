@@ -11,12 +11,13 @@ from pyomo.core.staleflag import StaleFlagManager
 
 from .log import Log
 from .options import GAPS, as_options
+from .persistence import Persistence
 
 if TYPE_CHECKING:
     from .engine_run import Engine
 
 
-class McfSimplex(SolverBase):
+class McfSimplex(Persistence, SolverBase):
     """Solves linear models that are networks.
 
     Its `solver_options` are those of `mcfsimplex.solve`, and ``fallback``: the name of a
@@ -37,7 +38,7 @@ class McfSimplex(SolverBase):
 
         return tuple(map(int, __version__.split(".")[:3]))
 
-    def solve(self, model: Any, **settings: Any) -> Results:
+    def solve(self, model: Any = None, **settings: Any) -> Results:
         config = self.config(value=settings, preserve_implicit=True)
         StaleFlagManager.mark_all_as_stale()
         started, log = datetime.now(UTC), Log(config.tee)
@@ -75,6 +76,7 @@ class McfSimplex(SolverBase):
 
         message = f"solved by the fallback {fallback}, as {reason.removesuffix(ADVICE).strip()}"
         log.line(f"Not a network: {message}")
+        model = self._kept_engine().model
         results = solve_with(fallback, model, config.tee, options.get("time_limit"))
         results.solver_name = results.extra_info.fallback = fallback
         results.extra_info.message = message

@@ -253,6 +253,14 @@ cdef inline bint _is_plain(bound) except -1:
     return bound is None or type(bound) is int or type(bound) is float and not isnan(bound)
 
 
+def addresses(list objects):
+    cdef arrays.array result = array("q", [0]) * len(objects)
+    cdef Py_ssize_t position
+    for position in range(len(objects)):
+        result.data.as_longlongs[position] = <size_t>PyList_GET_ITEM(objects, position)
+    return np.asarray(result)
+
+
 def set_values(list variables, list values):
     """Fixed variables keep theirs."""
     # A flag that a solve has just made stale is renewed alike for every variable.

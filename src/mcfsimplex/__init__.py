@@ -7,12 +7,15 @@ from mcfsimplex_hooks import pyomo_hook
 
 from .errors import InputError, NotANetworkError, VerificationError
 from .network import Network
+from .sensitivity import Ranges, ranges
 from .solution import Basis, Solution, State, Stats, Status
+from .solver import Solver
 from .solving import solve
 from .verification import verify
 
 if TYPE_CHECKING:
     from mcfsimplex_networkx import (
+        GraphSolver,
         capacity_scaling,
         cost_of_flow,
         from_networkx,
@@ -30,10 +33,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Basis",
+    "GraphSolver",
     "InputError",
     "Network",
     "NotANetworkError",
+    "Ranges",
     "Solution",
+    "Solver",
     "State",
     "Stats",
     "Status",
@@ -46,6 +52,7 @@ __all__ = [
     "min_cost_flow",
     "min_cost_flow_cost",
     "network_simplex",
+    "ranges",
     "solve",
     "solve_graph",
     "to_networkx",

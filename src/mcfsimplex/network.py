@@ -104,13 +104,20 @@ class Network:
             supply_min=limit("supply_min", supply_min, -math.inf),
             supply_max=limit("supply_max", supply_max, math.inf),
             labels=None if labels is None else tuple(labels),
-            _rounding=max(map(_rounding, (supply, supply_min, supply_max, lower, capacity))),
+            _rounding=max(map(rounding_of, (supply, supply_min, supply_max, lower, capacity))),
         )
         if self.flow_type is float:
             for name in ("supply", "supply_min", "supply_max", "lower", "capacity"):
                 if vars(self)[name] is not None:
                     vars(self)[name] = as_floats(name, vars(self)[name])
                     vars(self)[name].flags.writeable = False
+
+    @classmethod
+    def _sharing(cls, attributes: dict[str, Any]) -> "Network":
+        """One on arrays that are already checked, and that are not copied."""
+        network = object.__new__(cls)
+        vars(network).update(attributes)
+        return network
 
     @property
     def num_nodes(self) -> int:
@@ -184,7 +191,7 @@ def _limit_type(column: Column, forcing_sign: int) -> NumberType:
     return int if forced < EXACT_FLOAT_INTEGERS else float
 
 
-def _rounding(values: object) -> float:
+def rounding_of(values: object) -> float:
     if isinstance(values, list | tuple):
         types = set(map(type, values))
     else:

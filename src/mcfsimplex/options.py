@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from .engine.budget import Budget
+from .engine.leaving import DUAL_RULES
 from .engine.pricing import RULES
 from .engine.run import ALGORITHMS, Run
 from .errors import InputError, unknown_name
@@ -29,8 +30,9 @@ class Options:
     def __post_init__(self) -> None:
         if self.algorithm not in ("auto", *ALGORITHMS):
             raise unknown_name("algorithm", self.algorithm, ("auto", *ALGORITHMS))
-        if self.pricing not in (None, *RULES):
-            raise unknown_name("pricing rule", self.pricing, RULES)
+        rules = DUAL_RULES if self.algorithm == "dual_simplex" else RULES
+        if self.pricing not in (None, *rules):
+            raise unknown_name("pricing rule", self.pricing, rules)
         _require_number("threads", self.threads, numbers.Integral, 1)
         if self.time_limit is not None:
             _require_number("time_limit", self.time_limit, numbers.Real, 0)
@@ -41,9 +43,11 @@ class Options:
 
     def start_run(self) -> Run:
         """Starts the clock."""
+        is_dual = self.algorithm == "dual_simplex"
         return Run(
-            "primal_simplex" if self.algorithm == "auto" else self.algorithm,
-            self.pricing or "adaptive_list",
+            self.algorithm,
+            (None if is_dual else self.pricing) or "adaptive_list",
+            (self.pricing if is_dual else None) or "steepest_edge",
             Budget(self.time_limit, self.iteration_limit),
         )
 

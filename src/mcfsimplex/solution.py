@@ -30,15 +30,25 @@ class State(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The `State` of each arc and of each node's balance. The basic ones form a forest."""
+    """The `State` of each arc and of each node's balance. The basic ones form a forest.
+
+    Attributes:
+        roots: The nodes that its trees hang from, which fixes their potentials.
+        ends: The tails and heads of the network that it belongs to.
+    """
 
     arcs: NDArray[np.int8]
     nodes: NDArray[np.int8]
+    roots: NDArray[np.intp] | None = field(default=None, repr=False)
+    ends: tuple[NDArray[np.int32], NDArray[np.int32]] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
 class Stats:
-    """The work that a solve did. All but `seconds` repeats from run to run."""
+    """The work that a solve did. All but `seconds` repeats from run to run.
+
+    `algorithm` names those that ran, joined by "+" in their order.
+    """
 
     algorithm: str
     pricing: str

@@ -9,14 +9,16 @@ from . import wording
 from .balances import crossed_bounds, cut_balance, exact
 from .engine.run import Run
 from .errors import InputError
-from .network import Network
+from .hints import checked_hint
+from .network import Network, Numbers
 from .numerics.exact import solve_exact
 from .numerics.fast import solve_fast
 from .numerics.grounded import Grounded
+from .numerics.memory import Memory
 from .numerics.outcome import Outcome
 from .options import Options
 from .partial import partial_flow
-from .solution import Solution, Stats, Status
+from .solution import Basis, Solution, Stats, Status
 
 
 def solve(
@@ -26,6 +28,10 @@ def solve(
     threads: int = 1,
     time_limit: float | None = None,
     iteration_limit: int | None = None,
+    *,
+    start: Solution | Basis | None = None,
+    flow: Numbers | None = None,
+    potential: Numbers | None = None,
     **options: Any,
 ) -> Solution:
     """Find a minimum-cost flow, or the proof that there is none.
@@ -33,13 +39,14 @@ def solve(
     The GIL is released while the engine runs, and Ctrl-C stops it.
 
     Args:
-        algorithm: ``"auto"``, ``"primal_simplex"``, ``"successive_shortest_path"`` or
-            ``"capacity_scaling"``.
-        pricing: How the simplex method picks arcs: ``"adaptive_list"`` (the default)
-            or ``"block_search"``.
+        algorithm, pricing: The method, and how a simplex method picks arcs. The manual
+            lists them under "Choosing a method".
         threads: The most threads to use. Every algorithm runs on one.
         time_limit: In seconds.
         iteration_limit: Counts pivots and augmentations.
+        start: An earlier solution or basis of this network, whose numbers may differ
+            and which may have had fewer nodes and arcs.
+        flow, potential: Guesses at the answer. A poor start costs time, never correctness.
         **options: ``partial=True`` gives an infeasible network the cheapest flow that
             meets as much demand as possible, and `Solution.unmet`.
 
@@ -56,25 +63,34 @@ def solve(
         raise InputError(f"solve takes a Network, not {type(network).__name__}")
     options.update(algorithm=algorithm, pricing=pricing, threads=threads)
     options.update(time_limit=time_limit, iteration_limit=iteration_limit)
-    checked = Options.parse(options)
-    started, run = time.perf_counter(), checked.start_run()
+    hint = checked_hint(network, start, flow, potential)
+    return solve_from(network, Options.parse(options), hint and Memory(hint, keeps=False))
 
+
+def solve_from(
+    network: Network, options: Options, memory: Memory | None, padded: Network | None = None
+) -> Solution:
+    """`padded` is the same network, followed by closed arcs and idle nodes."""
+    started, run = time.perf_counter(), options.start_run()
     fields = _crossed_bounds(network)
     if fields is None:
-        fields = _explained(network, _outcome(network, run))
-        if checked.partial and fields["status"] == Status.INFEASIBLE:
-            fields |= partial_flow(network, lambda relaxed: _outcome(relaxed, run))
-        elif checked.partial and fields["status"] == Status.OPTIMAL:
+        outcome = _outcome(padded or network, run, memory)
+        fields = _explained(network, outcome.trimmed(network) if padded else outcome)
+        if options.partial and fields["status"] == Status.INFEASIBLE:
+            fields |= partial_flow(network, lambda relaxed: _outcome(relaxed, run, None))
+        elif options.partial and fields["status"] == Status.OPTIMAL:
             fields["unmet"] = np.zeros(network.num_nodes, fields["flow"].dtype)
     budget = run.budget
     counts = budget.iterations, budget.pivots, budget.degenerate_pivots, budget.arcs_priced
-    stats = Stats(run.algorithm, run.pricing, *counts, time.perf_counter() - started)
+    used = run.used or ["primal_simplex" if run.algorithm == "auto" else run.algorithm]
+    pricing = run.dual_pricing if used[0] == "dual_simplex" else run.pricing
+    stats = Stats("+".join(used), pricing, *counts, time.perf_counter() - started)
     return Solution(stats=stats, **fields)
 
 
-def _outcome(network: Network, run: Run) -> Outcome:
-    return solve_fast(network, Grounded.of(network), run) or solve_exact(
-        network, Grounded.of(network), run
+def _outcome(network: Network, run: Run, memory: Memory | None) -> Outcome:
+    return solve_fast(network, Grounded.of(network), run, memory) or solve_exact(
+        network, Grounded.of(network), run, memory
     )
 
 

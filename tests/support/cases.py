@@ -72,7 +72,7 @@ def random_case(rng, costs="small_int", amounts="small_int", most_nodes=7):
     cost_kind, amount_kind = COST_KINDS[costs], AMOUNT_KINDS[amounts]
     nodes = rng.randint(1, most_nodes)
     arcs = range(rng.randint(0, 3 * nodes))
-    draw_cost, draw_amount = _drawer(rng, cost_kind), _drawer(rng, amount_kind)
+    draw_cost, draw_amount = drawer(rng, cost_kind), drawer(rng, amount_kind)
     least_cost, open_share, spoilt = rng.choice([0, -2, -9]), rng.choice([0, 1, 3]), _rarely(rng)
     stand_in = rng.choice(STAND_INS) if _rarely(rng) and amounts in ("small_int", "decimal") else 0
 
@@ -119,7 +119,7 @@ def _rarely(rng):
     return rng.randint(0, 4) == 0
 
 
-def _drawer(rng, kind):
+def drawer(rng, kind):
     unit, jitter = kind.unit(rng), kind.jitter or _one
     return lambda least, most: rng.randint(least, most) * unit * jitter(rng)
 

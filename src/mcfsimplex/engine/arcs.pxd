@@ -18,8 +18,11 @@ cdef class ArcTable:
     cdef value_t[::1] width
     cdef flag_t[::1] reversed
     cdef index_t[::1] arc
+    cdef object slot_of_arc
 
     cdef void relabel(self, const index_t* label) noexcept nogil
+    cdef void close(self, index_t slot) noexcept nogil
+    cdef index_t[::1] slots(self)
 
 
 cdef inline value_t cost_at(ArcTable arcs, index_t slot) noexcept nogil:

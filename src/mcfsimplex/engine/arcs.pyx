@@ -53,6 +53,18 @@ cdef class ArcTable:
             ends = &self.ends[slot]
             ends[0] = Ends(label[ends.source], label[ends.target])
 
+    cdef void close(self, index_t slot) noexcept nogil:
+        """Store a non-tree arc without width as such."""
+        self.ends[slot].target, self.reversed[slot] = self.ends[slot].source, False
+        set_cost_at(self, slot, 0)
+
+    cdef index_t[::1] slots(self):
+        """By arc. Only edits need them."""
+        if self.slot_of_arc is None:
+            self.slot_of_arc = np.empty(self.count, np.int32)
+            self.slot_of_arc[np.asarray(self.arc)] = np.arange(self.count, dtype=np.int32)
+        return self.slot_of_arc
+
 
 cdef bint _fits_32_bits(const value_t[::1] cost) noexcept nogil:
     cdef Py_ssize_t arc

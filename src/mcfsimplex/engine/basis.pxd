@@ -1,9 +1,16 @@
 cimport cython
 
 from .arcs cimport ArcTable
+from .incidence cimport Incidence
 from .pivot cimport Pivot
 from .tree cimport Tree
 from .types cimport index_t, modular_t, value_t
+
+
+# What becomes of a tree arc whose flow does not fit: nothing; or it is cut, and an
+# artificial arc takes the rest; or so is every arc that has no room towards the root.
+cpdef enum Repair:
+    LOOSE, FEASIBLE, STRONG
 
 
 @cython.final
@@ -11,8 +18,16 @@ cdef class Basis:
     cdef ArcTable arcs
     cdef Tree tree
     cdef Pivot pivot
+    cdef Incidence incidence
+    cdef readonly bint is_strong
+    cdef bint is_threaded, is_loose
+    # The supplies and the flows of full arcs, added up: a limit on every tree arc's flow.
+    cdef double forced
 
     cdef _resume(self, start, modular_t[::1] excess)
-    cdef void _balance(self, const index_t[::1] order, modular_t[::1] excess) noexcept nogil
-    cdef void _price_tree(self) noexcept nogil
+    cdef void _charge_full_arcs(self, modular_t[::1] excess, double most) noexcept nogil
+    cdef index_t _balance(
+        self, const index_t[::1] order, modular_t[::1] excess, Repair repair
+    ) noexcept nogil
+    cdef void price_tree(self) noexcept nogil
     cdef void _absorb(self, const index_t[::1] loose, const value_t[::1] flow) noexcept nogil

@@ -1,4 +1,4 @@
-"""A strongly feasible basis: how it is built, and how its solution is read.
+"""A basis: how it is built, and how its solution is read.
 
 What the network does not carry yet runs over artificial arcs. A vertex's surplus goes
 to the root for free; its deficit comes from the root at more than any path costs. An
@@ -8,9 +8,10 @@ root, so once the flow is feasible the potentials hold no trace of the artificia
 
 import numpy as np
 
-from mcfsimplex.engine.problem import Forest
+from mcfsimplex.engine.problem import MAX_SUPPLY, Forest
 
 cimport cython
+from libc.math cimport fabs
 from libc.stdint cimport INT64_MAX
 
 from .arcs cimport Ends, cost_at, reverse
@@ -20,8 +21,8 @@ from .types cimport NONE
 
 @cython.final
 cdef class Basis:
-    def __init__(self, problem, start=None):
-        """Begin with the star of artificial arcs, or as near to `start` as is feasible."""
+    def __init__(self, problem, start=None, Repair repair=STRONG):
+        """Begin with the star of artificial arcs, or as near to `start` as `repair` allows."""
         cdef index_t nodes = len(problem.supply)
         cdef index_t[::1] vertex_of_node = np.arange(1, nodes + 2, dtype=np.int32)
         self.arcs = ArcTable(problem)
@@ -38,8 +39,7 @@ cdef class Basis:
         else:
             order[1:] = start.forest.order + 1
             loose = self._resume(start, excess.view(np.uint64))
-        self._balance(order, excess.view(np.uint64))
-        self._price_tree()
+        self._balance(order, excess.view(np.uint64), repair)
         if start is not None:
             self._absorb(loose, start.flow)
             self.tree.renumber(self.arcs)
@@ -73,38 +73,96 @@ cdef class Basis:
                         count += 1
         return loose[:count]
 
-    cdef void _balance(self, const index_t[::1] order, modular_t[::1] excess) noexcept nogil:
-        """Send each excess up the tree. An arc left without room upwards is cut."""
-        cdef index_t position, vertex, slot
+    def rebalance(self, const value_t[::1] supply, Repair repair):
+        """Recompute the tree's flows and potentials. Returns how many flows did not fit."""
+        cdef modular_t[::1] excess = np.zeros(self.tree.count, np.uint64)
+        cdef index_t[::1] order = self.tree.scratch
+        cdef index_t position, misfits, vertex = ROOT
+        cdef double most = 2.0 * MAX_SUPPLY
+        with nogil:
+            self.forced = 0
+            for position in range(self.tree.count):
+                order[position] = vertex
+                if vertex != ROOT:
+                    excess[vertex] = <modular_t>supply[self.tree.node[vertex]]
+                    self.forced += fabs(<double><value_t>excess[vertex])
+                vertex = self.tree.thread[vertex]
+            self._charge_full_arcs(excess, most)
+            misfits = self._balance(order, excess, repair)
+        return misfits
+
+    cdef void _charge_full_arcs(self, modular_t[::1] excess, double most) noexcept nogil:
+        """Move their flows into the excesses, but empty any that could overflow those.
+
+        Tree arcs get their own direction back, as their flows are counted afresh.
+        """
+        cdef index_t slot
+        cdef Ends ends
+        for slot in range(self.arcs.count):
+            if not self.arcs.reversed[slot]:
+                continue
+            ends = self.arcs.ends[slot]
+            if self.tree.slot[ends.source] == slot or self.tree.slot[ends.target] == slot:
+                reverse(self.arcs, slot)
+                continue
+            if self.forced + self.arcs.width[slot] > most:
+                reverse(self.arcs, slot)
+                continue
+            self.forced += self.arcs.width[slot]
+            excess[ends.source] += <modular_t>self.arcs.width[slot]
+            excess[ends.target] -= <modular_t>self.arcs.width[slot]
+
+    cdef index_t _balance(
+        self, const index_t[::1] order, modular_t[::1] excess, Repair repair
+    ) noexcept nogil:
+        """Send each excess up the tree, and price it. Returns how many flows did not fit."""
+        cdef index_t position, vertex, slot, misfits = 0
         cdef value_t upward, least, most
+        self.is_loose, self.is_strong = repair == LOOSE, repair != LOOSE
         for position in range(self.tree.count - 1, 0, -1):
             vertex = order[position]
             slot, upward = self.tree.slot[vertex], <value_t>excess[vertex]
             if slot != NONE:
                 most = self.arcs.width[slot] if self.arcs.ends[slot].source == vertex else 0
                 least = most - self.arcs.width[slot]
-                if least <= upward < most:
+                misfits += not least <= upward <= most
+                if self.is_loose or least <= upward <= most - (repair == STRONG):
+                    self.is_strong &= upward < most
                     self.tree.room[vertex] = Room(most - upward, upward - least)
                     excess[self.tree.link[vertex].parent] += <modular_t>upward
                     continue
                 upward = most if upward >= most else least
                 excess[self.tree.link[vertex].parent] += <modular_t>upward
                 excess[vertex] -= <modular_t>upward
-                if upward:
+                if least == most:
+                    self.arcs.close(slot)
+                elif upward:
                     reverse(self.arcs, slot)
+                self.is_threaded = False
+            else:
+                misfits += upward != 0
             self.tree.slot[vertex] = NONE
             self.tree.link[vertex].parent = ROOT
-            self.tree.room[vertex] = _artificial_room(<value_t>excess[vertex])
-        self.tree.rebuild_thread(&order[0])
+            upward = <value_t>excess[vertex]
+            self.tree.room[vertex] = (
+                Room(-upward, upward) if self.is_loose else _artificial_room(upward)
+            )
+        if not self.is_threaded:
+            self.tree.rebuild_thread(&order[0])
+            self.is_threaded = True
+        self.price_tree()
+        return misfits
 
-    cdef void _price_tree(self) noexcept nogil:
+    cdef void price_tree(self) noexcept nogil:
         """Set the potentials at which every tree arc has a reduced cost of zero."""
         cdef index_t slot, vertex = self.tree.thread[ROOT]
         cdef value_t rise
+        cdef bint is_dear
         while vertex != ROOT:
             slot = self.tree.slot[vertex]
             if slot == NONE:
-                rise = -artificial_cost() if _leftover(self.tree.room[vertex]) < 0 else 0
+                is_dear = not self.is_loose and _leftover(self.tree.room[vertex]) < 0
+                rise = -artificial_cost() if is_dear else 0
             elif self.arcs.ends[slot].source == vertex:
                 rise = cost_at(self.arcs, slot)
             else:
@@ -132,7 +190,7 @@ cdef class Basis:
         for vertex in range(1, self.tree.count):
             if self.tree.slot[vertex] == NONE:
                 self.tree.room[vertex] = _artificial_room(0)
-        self._price_tree()
+        self.price_tree()
 
     def leftover(self):
         """By node, the supply that has not left (positive) or demand not met (negative)."""

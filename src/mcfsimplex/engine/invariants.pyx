@@ -16,6 +16,13 @@ cdef int check_tree(Tree tree, ArcTable arcs, bint strongly_feasible) except -1 
     return 0
 
 
+cdef int check_dual_feasibility(Tree tree, ArcTable arcs) except -1 nogil:
+    cdef index_t slot
+    for slot in range(arcs.count):
+        _require(reduced_cost(tree, arcs, slot) >= 0, "no arc is eligible in the dual simplex")
+    return 0
+
+
 cdef int _require(bint condition, const char* invariant) except -1 nogil:
     if not condition:
         with gil:

@@ -87,7 +87,9 @@ cdef class Pivot:
         # The leaving arc is stored from now on in the direction that still has room.
         cdef index_t leaving = self.tree.slot[top]
         if leaving != NONE:
-            if (self.arcs.ends[leaving].source == top) == (self.tree.room[top].up == 0):
+            if self.tree.room[top].up == self.tree.room[top].down:
+                self.arcs.close(leaving)
+            elif (self.arcs.ends[leaving].source == top) == (self.tree.room[top].up == 0):
                 reverse(self.arcs, leaving)
 
         cdef Link* link = &self.tree.link[0]

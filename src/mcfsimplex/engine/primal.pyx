@@ -10,20 +10,25 @@ from .types cimport NONE, index_t, value_t
 
 
 def primal_simplex(Basis basis, Budget budget, str pricing):
-    """Pivot until the basis is optimal or the budget is spent."""
+    """Pivot until the basis is optimal or the budget is spent, and return True.
+
+    Only a strongly feasible basis is safe from cycling. If another stalls, return False.
+    """
     cdef Pricing rule = RULES[pricing](basis.arcs, basis.tree)
+    cdef int stalled
     with nogil:
-        _pivot_loop(basis, rule, budget)
+        stalled = _pivot_loop(basis, rule, budget)
+    return not stalled
 
 
 cdef int _pivot_loop(Basis basis, Pricing rule, Budget budget) except -1 nogil:
     # Renumbering costs about this many steps, so it can at most double the jumps' cost.
     cdef value_t jumps_per_renumbering = basis.arcs.count + 8 * <value_t>basis.tree.count
-    cdef value_t cycle = 0
+    cdef value_t cycle = 0, stalled = 0
     cdef index_t entering
     while True:
         if CHECKED:
-            check_tree(basis.tree, basis.arcs, True)
+            check_tree(basis.tree, basis.arcs, basis.is_strong)
         rule.priced = 0
         entering = rule.select()
         budget.arcs_priced += rule.priced
@@ -38,6 +43,9 @@ cdef int _pivot_loop(Basis basis, Pricing rule, Budget budget) except -1 nogil:
         cycle = basis.pivot.source_side.length + basis.pivot.target_side.length
         budget.pivots += 1
         budget.degenerate_pivots += basis.pivot.step == 0
+        stalled = 0 if basis.pivot.step else stalled + 1
+        if stalled > 4 * <value_t>basis.tree.count and not basis.is_strong:
+            return 1
         rule.observe(cycle, basis.pivot.shifted, basis.pivot.step == 0)
         if basis.tree.jumps > jumps_per_renumbering:
             basis.tree.renumber(basis.arcs)

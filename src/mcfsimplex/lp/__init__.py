@@ -10,6 +10,7 @@ from .program import LinearProgram, Names
 from .recognition import Recognition
 from .result import Conflict, Result
 from .rounding import tidy
+from .sensitivity import ProgramRanges
 from .session import Session
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "LinearProgram",
     "Matrix",
     "Names",
+    "ProgramRanges",
     "Recognition",
     "Result",
     "Session",

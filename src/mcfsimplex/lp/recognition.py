@@ -7,7 +7,7 @@ import numpy as np
 
 from ..network import Network
 from .incidence import FractionalError, Incidence, as_network
-from .matrix import Indices
+from .matrix import Indices, Mask
 from .program import LinearProgram
 from .reductions.bounds import drop_fixed_columns, drop_implied_rows, rows_as_bounds
 from .reductions.duplicates import merge_duplicate_rows
@@ -86,6 +86,12 @@ class Recognition:
         self.arc_origin: Indices = chain.program.column_origin
         self.node_origin: Indices = chain.program.row_origin
         self.flow_scale: Floats = incidence.scale
+
+    @property
+    def is_plain_arc(self) -> Mask:
+        """By arc, whether it is a column as written, and no piece of a piecewise cost."""
+        plain: Mask = self.arc_origin < self._chain.written.columns
+        return plain & ~np.isin(self.arc_origin, [o for s in self._chain.steps for o in s.pieces])
 
     def values(self, flow: np.ndarray) -> Floats:
         """The value of each column, for a flow."""

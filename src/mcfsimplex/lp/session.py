@@ -1,23 +1,85 @@
-"""Solves linear programs on the network engine."""
+"""Solves one linear program after another, each from the basis of the last."""
 
+import threading
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ..network import Network
+from ..numerics.memory import Hint, Memory
 from ..options import Options
-from ..solution import Status
-from ..solving import solve
+from ..solution import Basis, State, Status
+from ..solving import solve_from
 from .diagnosis import recognise
 from .program import LinearProgram, Names
+from .recognition import Recognition
 from .result import Conflict, Result, result_of
+
+Keys = NDArray[np.int64]
+
+OUTSIDE = -1
 
 
 class Session:
-    """Solves one program after another."""
+    """Every program is recognised afresh, so only the starting point comes from the last."""
 
-    def solve(self, program: LinearProgram, names: Names | None = None, **options: Any) -> Result:
-        """Takes the options of `mcfsimplex.solve`, and raises what `recognise` does."""
+    def __init__(self) -> None:
+        self._memory, self._lock = Memory(), threading.Lock()
+        self._last: tuple[Network, Keys, Keys] | None = None
+
+    def solve(
+        self,
+        program: LinearProgram,
+        names: Names | None = None,
+        keys: Keys | None = None,
+        **options: Any,
+    ) -> Result:
+        """Takes the options of `mcfsimplex.solve`, and raises what `recognise` does.
+
+        Args:
+            keys: A number for each column and then each row, by which it is known again in
+                a later program. By default that is its place among the columns or the rows.
+        """
         names = names or Names()
         found = recognise(program, names)
-        Options.parse(options)
+        checked = Options.parse(options)
         if isinstance(found, Conflict):
             return Result(program, Status.INFEASIBLE, found.message, conflict=found)
-        return result_of(program, names, found, solve(found.network, **options))
+        if keys is None:
+            keys = np.append(2 * np.arange(program.columns), 2 * np.arange(program.rows) + 1)
+        with self._lock:
+            self._follow(found, keys)
+            solution = solve_from(found.network, checked, self._memory)
+        return result_of(program, names, found, solution)
+
+    def _follow(self, found: Recognition, keys: Keys) -> None:
+        """Carry the basis over by key, unless every arc and node has kept its place."""
+        network = found.network
+        arc_keys = keys[found.arc_origin]
+        node_keys = np.append(keys[found.node_origin], OUTSIDE)[: network.num_nodes]
+        last, self._last = self._last, (network, arc_keys, node_keys)
+        if last is None:
+            return
+        before = last[0].tail, last[0].head, *last[1:]
+        if all(map(np.array_equal, before, (network.tail, network.head, arc_keys, node_keys))):
+            return
+        hint = self._memory.as_hint()
+        if hint and hint.basis:
+            is_root = np.isin(np.arange(len(last[2])), np.asarray(hint.basis.roots))
+            basis = Basis(
+                _carried(hint.basis.arcs, last[1], arc_keys),
+                _carried(hint.basis.nodes, last[2], node_keys),
+                np.flatnonzero(np.isin(node_keys, last[2][is_root])),
+            )
+            self._memory.start_from(Hint(basis))
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Session, ()
+
+
+def _carried(states: NDArray[np.int8], old: Keys, new: Keys) -> NDArray[np.int8]:
+    order = np.argsort(old, kind="stable")
+    place = np.append(order, -1)[np.searchsorted(old[order], new)]
+    is_known = np.append(old, OUTSIDE - 1)[place] == new
+    return np.where(is_known, np.append(states, 0)[place], State.LOWER).astype(np.int8)

@@ -16,6 +16,7 @@ from ..network import Network
 from ..solution import Status
 from . import outcome
 from .grounded import Grounded
+from .memory import Memory
 from .outcome import Outcome
 from .refinement import Optimum, minimise
 from .scaled import Scaled, common_unit, is_short_decimal
@@ -26,20 +27,22 @@ from .wide_amounts import minimise_wide
 COST_ROUNDING = 2**50
 
 
-def solve_exact(network: Network, grounded: Grounded, run: Run) -> Outcome:
+def solve_exact(network: Network, grounded: Grounded, run: Run, memory: Memory | None) -> Outcome:
     (cost,), cost_unit = common_unit([grounded.cost], network.cost_type)
     costs = Scaled(cost, cost_unit)
     integers, unit, unlimited = _integer_amounts(grounded._replace(cost=cost), network)
 
     form = StandardForm(integers, unlimited)
-    feasible = _feasible_flow(form, run)
+    if memory:
+        memory.meet(grounded, form)
+    feasible = _feasible_flow(form, run, memory)
     if feasible.leftover.any() and network.tolerance and not run.budget.exhausted:
         slack = StandardForm(_with_slack(integers, unlimited, network.tolerance), unlimited)
         widened = _feasible_flow(slack, run)
         if widened.leftover.any() and not run.budget.exhausted:
             return _infeasible(slack, widened)
         form = StandardForm(_after_least_slack(integers, slack, run), unlimited)
-        feasible = _feasible_flow(form, run)
+        feasible = _feasible_flow(form, run, memory)
     if feasible.leftover.any() and not run.budget.exhausted:
         return _infeasible(form, feasible)
 
@@ -51,15 +54,16 @@ def solve_exact(network: Network, grounded: Grounded, run: Run) -> Outcome:
         solved_costs = Scaled(cost * COST_ROUNDING, cost_unit / COST_ROUNDING)
 
     if cycle is None and not run.budget.exhausted:
-        optimum = minimise_wide(problem, unlimited, run)
+        optimum = minimise_wide(problem, unlimited, run, memory)
         if not run.budget.exhausted:
             prices = outcome.duals(grounded, solved_costs, optimum)
-            state = form.states(optimum.flow, form.forest(optimum.forest), prices[1].values)
+            forest = form.forest(optimum.forest)
+            state = form.states(optimum.flow, forest, prices[1].values)
             if solved_costs is not costs:
                 prices[1].values[prices[1].values * state >= 0] = 0
                 prices[1].values[abs(state) != 1] = 0
             flow = Scaled(form.flow(optimum.flow), unit)
-            return outcome.optimal(network, grounded, costs, flow, prices, state)
+            return outcome.optimal(network, grounded, costs, flow, prices, state, forest)
 
     flow = Scaled(form.flow(feasible.flow), unit)
     if cycle is None:
@@ -91,9 +95,9 @@ def _integer_amounts(grounded: Grounded, network: Network) -> tuple[Grounded, Fr
     return grounded._replace(lower=lower, upper=upper, supply=supply), unit, unlimited
 
 
-def _feasible_flow(form: StandardForm, run: Run) -> Optimum:
+def _feasible_flow(form: StandardForm, run: Run, memory: Memory | None = None) -> Optimum:
     free_of_charge = form.problem._replace(cost=np.zeros(len(form.problem.tail), np.int64))
-    return minimise_wide(free_of_charge, form.unlimited, run)
+    return minimise_wide(free_of_charge, form.unlimited, run, memory)
 
 
 def _infeasible(form: StandardForm, optimum: Optimum) -> Outcome:

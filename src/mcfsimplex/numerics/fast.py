@@ -14,6 +14,7 @@ from ..network import Network
 from ..solution import State, Status
 from . import loops, outcome
 from .grounded import Grounded
+from .memory import Memory
 from .outcome import Outcome
 from .refinement import minimise
 from .scaled import ONE, Scaled, decimal_integers, scaled_costs
@@ -37,7 +38,9 @@ class Amounts(NamedTuple):
     forgivable: float | None = None
 
 
-def solve_fast(network: Network, grounded: Grounded, run: Run) -> Outcome | None:
+def solve_fast(
+    network: Network, grounded: Grounded, run: Run, memory: Memory | None
+) -> Outcome | None:
     """An answer that holds for the original data, or None if the amounts need more."""
     amounts = scaled_amounts(network, grounded)
     if amounts is None:
@@ -49,7 +52,9 @@ def solve_fast(network: Network, grounded: Grounded, run: Run) -> Outcome | None
         ),
         UNLIMITED,
     )
-    optimum = minimise(form.problem, run, forgivable=amounts.forgivable or 0)
+    if memory:
+        memory.meet(grounded, form)
+    optimum = minimise(form.problem, run, memory, amounts.forgivable or 0)
     flow = Scaled(form.flow(optimum.flow), amounts.unit)
     if run.budget.exhausted:
         return outcome.stopped(network, grounded, costs, flow, run)
@@ -75,7 +80,7 @@ def solve_fast(network: Network, grounded: Grounded, run: Run) -> Outcome | None
             grounded.supply[-1] = -math.fsum(grounded.supply[:-1].tolist())
         if not settle(grounded, forest, flow.values) <= network.tolerance:
             return None
-    return outcome.optimal(network, grounded, costs, flow, prices, state)
+    return outcome.optimal(network, grounded, costs, flow, prices, state, forest)
 
 
 def scaled_amounts(network: Network, grounded: Grounded) -> Amounts | None:

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..columns import Column, joined
-from ..engine.problem import Indices
+from ..engine.problem import NO_ARC, Forest, Indices
 from ..network import Network
+from ..solution import Basis, State
 
 
 class Grounded(NamedTuple):
@@ -45,3 +46,20 @@ class Grounded(NamedTuple):
     @property
     def own_arcs(self) -> slice:
         return slice(len(self.tail) - len(self.ranged))
+
+    def basis(
+        self, state: NDArray[np.int8], forest: Forest, ends: tuple[Indices, Indices] | None = None
+    ) -> Basis:
+        """The network's basis, from the states of all arcs here."""
+        nodes = np.full(len(self.supply) - 1, State.LOWER, np.int8)
+        nodes[self.ranged] = state[self.own_arcs.stop :]
+        tops = np.flatnonzero(forest.parent_arc[:-1] == NO_ARC)
+        return Basis(state[self.own_arcs], nodes, tops, ends)
+
+    def states(self, basis: Basis) -> NDArray[np.int8]:
+        """The inverse of `basis`. Arcs that it does not know are at their lower bounds."""
+        state = np.full(len(self.tail), State.LOWER, np.int8)
+        own, known = basis.arcs[self.own_arcs], self.ranged[self.ranged < len(basis.nodes)]
+        state[: len(own)] = own
+        state[self.own_arcs.stop :][: len(known)] = basis.nodes[known]
+        return state

@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport copysign, fabs
 from libc.stdint cimport int8_t
 
-from mcfsimplex.engine.types cimport index_t, value_t
+from mcfsimplex.engine.types cimport index_t, modular_t, value_t
 
 ctypedef fused number_t:
     value_t
@@ -30,19 +30,16 @@ def reduced_costs(
     return result
 
 
-def count_within(
-    const index_t[::1] tail,
-    const index_t[::1] head,
-    const value_t[::1] cost,
-    const value_t[::1] potential,
-):
-    """How many reduced costs are within one more than the number of nodes of zero."""
+def count_live(problem, const value_t[::1] potential):
+    """How many open arcs have a reduced cost within one more than the number of nodes."""
+    cdef const index_t[::1] tail = problem.tail, head = problem.head
+    cdef const value_t[::1] cost = problem.cost, width = problem.width
     cdef Py_ssize_t arc, count = 0
     cdef value_t reduced, reach = potential.shape[0] + 1
     with nogil:
         for arc in range(cost.shape[0]):
             reduced = cost[arc] - (potential[tail[arc]] - potential[head[arc]])
-            count += (reduced <= reach) & (reduced >= -reach)
+            count += <modular_t>(reduced + reach) <= <modular_t>(2 * reach) and width[arc] != 0
     return count
 
 

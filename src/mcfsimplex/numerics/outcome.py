@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from ..balances import exact, out_of_bounds, unbalanced
 from ..columns import Column, Number, common_type, largest_magnitude
-from ..engine.problem import Problem
+from ..engine.problem import Forest, Problem
 from ..engine.residual import ResidualGraph
 from ..engine.run import Run
 from ..network import Network
-from ..solution import Basis, State, Status
+from ..solution import Basis, Status
 from . import loops
 from .grounded import Grounded
 from .refinement import Optimum
@@ -33,6 +33,19 @@ class Outcome(NamedTuple):
     cut: NDArray[np.intp] | None = None
     cycle: NDArray[np.intp] | None = None
     cycle_direction: NDArray[np.int8] | None = None
+
+    def trimmed(self, network: Network) -> "Outcome":
+        """Without the closed arcs and idle nodes that were added after the network's own."""
+        arcs, nodes, basis = network.num_arcs, network.num_nodes, self.basis
+        if basis is not None and basis.roots is not None:
+            roots, ends = basis.roots[basis.roots < nodes], (network.tail, network.head)
+            basis = Basis(basis.arcs[:arcs], basis.nodes[:nodes], roots, ends)
+        return self._replace(
+            basis=basis,
+            flow=None if self.flow is None else self.flow[:arcs],
+            potential=None if self.potential is None else self.potential[:nodes],
+            reduced_cost=None if self.reduced_cost is None else self.reduced_cost[:arcs],
+        )
 
 
 def duals(grounded: Grounded, costs: Scaled, optimum: Optimum) -> tuple[Scaled, Scaled]:
@@ -56,12 +69,11 @@ def optimal(
     flow: Scaled,
     prices: tuple[Scaled, Scaled],
     state: NDArray[np.int8],
+    forest: Forest,
 ) -> Outcome:
     own, (potential, reduced) = grounded.own_arcs, prices
     if reduced.values.dtype == np.float64:
         loops.agree_with_states(reduced.values, state)
-    node_state = np.full(network.num_nodes, State.LOWER, np.int8)
-    node_state[grounded.ranged] = state[own.stop :]
     own_flow = Scaled(flow.values[own], flow.unit)
     return Outcome(
         Status.OPTIMAL,
@@ -70,7 +82,7 @@ def optimal(
         flow=own_flow.to(network.flow_type, in_place=True),
         potential=potential.to(network.cost_type)[:-1],
         reduced_cost=reduced.to(network.cost_type, in_place=True)[own],
-        basis=Basis(state[own], node_state),
+        basis=grounded.basis(state, forest, (network.tail, network.head)),
     )
 
 

@@ -14,9 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..columns import Column, largest_magnitude
+from ..engine.basis import Basis
 from ..engine.problem import NO_ARC, UNLIMITED, Forest, Problem, Start, Values, max_cost
 from ..engine.run import Run
 from . import loops
+from .memory import Memory
 from .scaled import WIDE_RANGE, binary_integers
 from .settle import tree_potentials
 
@@ -32,33 +34,42 @@ class Optimum(NamedTuple):
 
 
 def minimise(
-    problem: Problem, run: Run, start: Start | None = None, forgivable: float = 0
+    problem: Problem, run: Run, start: Start | Memory | None = None, forgivable: float = 0
 ) -> Optimum:
     """Solve for int64 amounts, and costs that are integers of any size or floats.
 
     If no more than `forgivable` is left over, the supplies are changed to match.
     """
     leading, exponent = _leading_digits(problem.cost, run.max_cost(len(problem.supply) + 1))
-    basis = run.solve(problem._replace(cost=leading), start)
+    rounded = problem._replace(cost=leading)
+    basis = start.solve(rounded, run) if isinstance(start, Memory) else run.solve(rounded, start)
     if forgivable and not run.budget.exhausted:
         if 0 < np.abs(basis.leftover()).sum(dtype=float) <= forgivable:
+            rounded = rounded._replace(supply=problem.supply - basis.leftover())
             basis.forgive()
-            run.resume(basis)
-    first = Optimum(basis.flow(), basis.leftover(), basis.forest(), basis.potential(), exponent)
-    del basis
+            run.resume(basis, rounded.supply)
+    first = _optimum(basis, exponent)
     is_exact = exponent == 0 and problem.cost.dtype != np.float64
     if is_exact or first.leftover.any() or run.budget.exhausted:
         return first
-    if problem.cost.dtype == np.float64 and _is_settled(problem, leading, first):
+    if problem.cost.dtype == np.float64 and _is_settled(rounded, first):
         potential = tree_potentials(problem, first.forest)
         return first._replace(potential=potential, exponent=0)
-    return _Refinement(problem, leading, first, run).finish()
+    if not basis.is_strong:
+        run.strengthen(basis, rounded.supply)
+        first = _optimum(basis, exponent)
+    del basis
+    return first if run.budget.exhausted else _Refinement(problem, leading, first, run).finish()
 
 
-def _is_settled(problem: Problem, leading: Values, first: Optimum) -> bool:
+def _optimum(basis: Basis, exponent: int) -> Optimum:
+    return Optimum(basis.flow(), basis.leftover(), basis.forest(), basis.potential(), exponent)
+
+
+def _is_settled(rounded: Problem, first: Optimum) -> bool:
     """Whether the tree's arcs are the only live ones, so that no digit can change it."""
-    live = loops.count_within(problem.tail, problem.head, leading, first.potential)
-    return live == np.count_nonzero(first.forest.parent_arc != NO_ARC)
+    in_tree = first.forest.parent_arc[first.forest.parent_arc != NO_ARC]
+    return loops.count_live(rounded, first.potential) == np.count_nonzero(rounded.width[in_tree])
 
 
 def _leading_digits(cost: Column, limit: int) -> tuple[Values, int]:

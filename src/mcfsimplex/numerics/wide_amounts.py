@@ -10,6 +10,7 @@ import numpy as np
 from ..columns import Column
 from ..engine.problem import MAX_SUPPLY, UNLIMITED, Problem, Start
 from ..engine.run import Run
+from .memory import Memory
 from .refinement import Optimum, minimise
 
 # No step sees a bound or a leftover further away than this.
@@ -18,7 +19,9 @@ HORIZON = 2**59
 STEP_BITS = 36
 
 
-def minimise_wide(problem: Problem, unlimited: int, run: Run) -> Optimum:
+def minimise_wide(
+    problem: Problem, unlimited: int, run: Run, memory: Memory | None = None
+) -> Optimum:
     """Solve a problem in Python integers that has no negative cycle without limit.
 
     It must be feasible, or have no costs: then what is left over is the least possible.
@@ -32,7 +35,7 @@ def minimise_wide(problem: Problem, unlimited: int, run: Run) -> Optimum:
 
     width = np.where(is_limited, problem.width >> hidden, UNLIMITED).astype(np.int64)
     first = problem._replace(width=width, supply=(problem.supply >> hidden).astype(np.int64))
-    optimum = minimise(first, run, None, forgivable)
+    optimum = minimise(first, run, memory, forgivable)
     # Without costs the potentials only mark the unmet demand.
     flow, potential = optimum.flow.astype(object), optimum.potential.astype(object) * has_costs
     full = (optimum.flow == width) & (width > 0)

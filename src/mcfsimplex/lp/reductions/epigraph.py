@@ -60,7 +60,8 @@ def split_piecewise_costs(program: LinearProgram) -> Step | None:
         ]
         return scattered(program.rows, kept, reduced_duals[: len(kept)]) + _as_duals(program, loads)
 
-    return Step(reduced, values, duals)
+    heights = program.column_origin[[epigraph.height for epigraph in epigraphs]]
+    return Step(reduced, values, duals, tuple(heights.tolist()))
 
 
 def _as_duals(program: LinearProgram, loads: Loads) -> Floats:

@@ -15,11 +15,13 @@ class Step(NamedTuple):
 
     `duals` also takes the weight of the objective: 1 at an optimum, and 0 for the
     multipliers that prove infeasibility. A positive dual rests on a row's lower limit.
+    `pieces` are the origins of columns whose names now stand for something else.
     """
 
     program: LinearProgram
     values: Callable[[Floats], Floats] = lambda values: values
     duals: Callable[[Floats, float], Floats] = lambda duals, _: duals
+    pieces: tuple[int, ...] = ()
 
 
 class ContradictionError(Exception):

@@ -1,0 +1,120 @@
+"""Keeps a reading up to date from what the user says has changed, with no search."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.common.numeric_types import value
+
+import mcfsimplex as mcf
+from mcfsimplex.lp import Matrix
+
+from . import components
+from .reading import Reading
+
+
+def update(reading: Reading, parts: Iterable[Any]) -> bool:
+    """Re-read variables, constraints and the objective. Returns False for any other part."""
+    by_role: dict[str, list[Any]] = {"variable": [], "constraint": [], "objective": []}
+    for part in parts:
+        role = components.role_of(part)
+        if role is None:
+            return False
+        by_role[role] += components.members(part)
+    variables, constraints, objectives = by_role.values()
+    if variables:
+        # These rows took the values of fixed variables for constants.
+        constraints += reading.delegating.values()
+    _replace_rows(reading, constraints, [row for row in constraints if components.is_live(row)])
+    if objectives or (variables and reading.objective_delegates):
+        reading.program = reading.program.changed(cost=reading.read_objective())
+    _add_new_columns(reading)
+
+    known = [variable for variable in variables if reading.column_of(variable) >= 0]
+    columns = [reading.column_of(variable) for variable in known]
+    changes = {}
+    for name, values in zip(("lower", "upper", "integer"), reading.read_columns(known), strict=True):
+        changes[name] = getattr(reading.program, name).copy()
+        changes[name][columns] = values
+    reading.program = reading.program.changed(**changes)
+    return True
+
+
+def remove_constraints(reading: Reading, constraints: Iterable[Any]) -> None:
+    _replace_rows(reading, [row for part in constraints for row in components.members(part)], [])
+
+
+def add_column(
+    reading: Reading,
+    variable: Any,
+    cost: Any,
+    constraints: Sequence[Any],
+    coefficients: Sequence[Any],
+) -> None:
+    """Add a variable's terms to the model and to the reading. All is checked first."""
+    if len(constraints) != len(coefficients):
+        raise mcf.InputError(f"{len(constraints)} constraints need as many coefficients")
+    rows = [reading.row_of(constraint) for constraint in constraints]
+    numbers = np.array([value(number) for number in (cost, *coefficients)], np.float64)
+    if not np.isfinite(numbers).all():
+        raise mcf.InputError(f"a coefficient of {variable.name} is not finite")
+    if reading.objective is None and numbers[0]:
+        raise mcf.InputError(f"the model has no objective to take the cost of {variable.name}")
+    reading.read_columns([variable])
+
+    if reading.objective is not None:
+        reading.objective.expr = reading.objective.expr + cost * variable
+    for constraint, coefficient in zip(constraints, coefficients, strict=True):
+        components.add_to_body(constraint, coefficient * variable)
+    column = reading.column_of(variable, add=True)
+    _add_new_columns(reading)
+    program = reading.program
+    costs = program.cost.copy()
+    costs[column] += reading.sense * numbers[0]
+    matrix = program.matrix.with_entries(rows, [column] * len(rows), numbers[1:], program.matrix.shape)
+    reading.program = program.changed(matrix=matrix, cost=costs)
+
+
+def _replace_rows(reading: Reading, dropped: list[Any], wanted: list[Any]) -> None:
+    """Rows that are both keep their places."""
+    if not dropped:
+        return
+    wanted = list({id(row): row for row in wanted}.values())
+    for row in dropped:
+        reading.delegating.pop(id(row), None)
+    (row, column, number), lower, upper, constant = reading.read_rows(wanted)
+    program, count = reading.program, reading.program.rows
+    source: list[int | None] = list(range(count))
+    for constraint in dropped:
+        if id(constraint) in reading.rows:
+            source[reading.rows[id(constraint)]] = None
+    for place, constraint in enumerate(wanted, count):
+        if id(constraint) in reading.rows:
+            source[reading.rows[id(constraint)]] = place
+        else:
+            source.append(place)
+    order = np.array([place for place in source if place is not None], np.intp)
+
+    shape = count + len(wanted), len(reading.variables)
+    reading.program = program.changed(
+        matrix=program.matrix.with_entries(count + row, column, number, shape),
+        row_lower=np.append(program.row_lower, lower),
+        row_upper=np.append(program.row_upper, upper),
+    ).with_rows(order)
+    reading.row_constant = np.append(reading.row_constant, constant)[order]
+    every = reading.constraints + wanted
+    reading.set_constraints([every[place] for place in order])
+
+
+def _add_new_columns(reading: Reading) -> None:
+    """For the variables that have been met since the program was made."""
+    program, count = reading.program, len(reading.variables)
+    lower, upper, integer = reading.read_columns(reading.variables[len(program.lower) :])
+    matrix = program.matrix
+    reading.program = program.changed(
+        matrix=Matrix(matrix.row, matrix.column, matrix.value, (program.rows, count)),
+        cost=np.append(program.cost, np.zeros(count - len(program.cost))),
+        lower=np.append(program.lower, lower),
+        upper=np.append(program.upper, upper),
+        integer=np.append(program.integer, integer),
+    )

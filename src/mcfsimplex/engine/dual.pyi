@@ -1,0 +1,7 @@
+from .basis import Basis
+from .budget import Budget
+from .problem import Problem
+
+def dual_simplex(
+    basis: Basis, problem: Problem, budget: Budget, pricing: str, most_steps: int = ...
+) -> bool: ...

@@ -1,0 +1,1 @@
+DUAL_RULES: dict[str, type]
