@@ -23,8 +23,8 @@ add_project_arguments(
 
 compiled = {
   'src/mcfsimplex/engine': [
-    'arcs', 'basis', 'budget', 'crossover', 'dual', 'edits', 'heap', 'incidence', 'invariants',
-    'leaving', 'pivot', 'pricing', 'primal', 'residual', 'shortest_paths', 'spanning', 'tree',
+    'arcs', 'basis', 'budget', 'classic_pricing', 'crossover', 'dual', 'edits', 'heap',
+    'incidence', 'invariants', 'leaving', 'pivot', 'pricing', 'primal', 'residual', 'shortest_paths', 'spanning', 'tree',
   ],
   'src/mcfsimplex/numerics': ['loops', 'settle'],
   'src/mcfsimplex/lp': ['kernels'],

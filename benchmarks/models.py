@@ -75,7 +75,9 @@ def pyomo(seed: int, rounds: int) -> None:
 
 
 def recognition(seed: int, rounds: int) -> None:
-    heading("Reading and recognising the supply chain: seconds", "Variables", "Small", "Large", "Growth")
+    heading(
+        "Reading and recognising the supply chain: seconds", "Variables", "Small", "Large", "Growth"
+    )
     models = [disguised_supply_chain(variables, seed) for variables in (102_000, 1_020_000)]
 
     def read(model: pyo.ConcreteModel) -> bool:

@@ -2,11 +2,12 @@
 
     python tests/long_run.py [COUNT [FIRST_SEED]]
 
-It prints each seed that disagrees. A network that takes a minute ends the run as a hang.
+It prints each seed that disagrees. A minute of work on one network ends the run as a hang.
 """
 
 import faulthandler
 import random
+import signal
 import sys
 import traceback
 from collections import Counter
@@ -27,8 +28,9 @@ def draw(seed):
 
 def run_batch(seeds):
     tally = Counter()
+    faulthandler.register(signal.SIGVTALRM, chain=True)
     for seed in seeds:
-        faulthandler.dump_traceback_later(60, exit=True)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 60)
         case, algorithm, kinds = draw(seed)
         try:
             tally[str(check(case, algorithm=algorithm).status)] += 1
@@ -36,7 +38,6 @@ def run_batch(seeds):
             tally["disagreed"] += 1
             place = traceback.extract_tb(error.__traceback__)[-1]
             print(seed, *kinds, algorithm, f"{place.name}:{place.lineno}", repr(error), flush=True)
-    faulthandler.cancel_dump_traceback_later()
     return tally
 
 
@@ -44,7 +45,11 @@ def main(count=1_000_000, first=0):
     seeds = range(first, first + count)
     batches = [seeds[start : start + BATCH] for start in range(0, count, BATCH)]
     with ProcessPoolExecutor() as pool:
-        tally = sum(pool.map(run_batch, batches), Counter())
+        tally = Counter()
+        for done, batch in enumerate(pool.map(run_batch, batches), 1):
+            tally += batch
+            if done % 100 == 0:
+                print(f"{tally.total():,} so far", file=sys.stderr, flush=True)
     print(f"{count:,} networks: {dict(tally)}")
     return int(tally["disagreed"] > 0)
 

@@ -9,15 +9,17 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 EXPECTED = {
-    "transport": "Total cost: 6,150",
-    "production": "Total cost: 29,420",
+    "transport": "Total cost: 6,600",
+    "production": "Total cost: 29,390",
     "assignment": "Total hours: 18",
     "refused": "Without budget the model is a network",
     "graph": "Total cost: 74.9",
 }
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem
+)
 def test_example(path, capsys):
     runpy.run_path(str(path), run_name="__main__")
     assert EXPECTED[path.stem] in capsys.readouterr().out
@@ -25,7 +27,14 @@ def test_example(path, capsys):
 
 @pytest.mark.parametrize(
     "module",
-    ["mcfsimplex.network", "mcfsimplex.solving", "mcfsimplex.lp.linprog", "mcfsimplex_networkx.functions"],
+    [
+        "mcfsimplex.network",
+        "mcfsimplex.solving",
+        "mcfsimplex.solver",
+        "mcfsimplex.sensitivity",
+        "mcfsimplex.lp.linprog",
+        "mcfsimplex_networkx.functions",
+    ],
 )
 def test_docstrings(module):
     failed, attempted = doctest.testmod(import_module(module))

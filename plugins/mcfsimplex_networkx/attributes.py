@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from .traversal import are_plain
+
 
 def plain(values: list[Any]) -> tuple[list[Any], bool]:
     """The values with arithmetic that neither wraps nor rounds; whether any was a Decimal."""
-    types = set(map(type, values))
-    if types <= {int, float}:
+    if are_plain(values):
         return values, False
-    return [plain_value(value) for value in values], Decimal in types
+    return [plain_value(value) for value in values], Decimal in map(type, values)
 
 
 def plain_value(value: Any) -> Any:
@@ -28,7 +29,7 @@ def plain_value(value: Any) -> Any:
 
 
 def is_finite_number(value: Any) -> bool:
-    return isinstance(value, Real) and abs(value) < math.inf
+    return isinstance(value, Real) and value == value and abs(value) != math.inf
 
 
 def is_negative(value: Any) -> bool:

@@ -4,8 +4,6 @@ Programs and networkx's tests match on the few words that open each message, so 
 are part of the interface. The explanation follows them.
 """
 
-from itertools import islice
-
 import networkx as nx
 
 import mcfsimplex as mcf
@@ -41,5 +39,5 @@ def _infeasibility(reading: Reading) -> str:
     if reading.names.lower is None:
         for arc, capacity in enumerate(reading.columns["capacity"]):
             if is_negative(capacity):
-                return f"edge {next(islice(reading.edges(), arc, None))!r} has negative capacity"
+                return f"edge {reading.edge(arc)!r} has negative capacity"
     return "no flow satisfies all node demands"

@@ -156,7 +156,8 @@ def max_flow_min_cost(
 
 def cost_of_flow(G: nx.Graph, flowDict: Mapping[Any, Any], weight: Hashable = "weight") -> Any:
     """The cost of any flow, summed exactly. Floats count as the decimals they print as."""
-    total, types = Fraction(0), set()
+    total = Fraction(0)
+    types: set[type] = set()
     edges = G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True)
     whole = 0
     for *edge, data in edges:

@@ -55,7 +55,6 @@ def labelled(reading: Labels, solution: mcf.Solution) -> GraphSolution:
         return None if values is None else how(values, decimal)
 
     amounts, costs = reading.decimal_amounts, reading.decimal_costs
-    edges = [] if solution.cycle is None else list(reading.edges())
     return GraphSolution(
         status=solution.status,
         objective=reading.objective(solution.objective),
@@ -68,5 +67,5 @@ def labelled(reading: Labels, solution: mcf.Solution) -> GraphSolution:
         unmet=convert(reading.by_node, solution.unmet, amounts),
         cut=None if solution.cut is None else [reading.nodes[node] for node in solution.cut],
         shortfall=as_decimal(solution.shortfall) if amounts else solution.shortfall,
-        cycle=None if solution.cycle is None else [edges[arc] for arc in solution.cycle],
+        cycle=None if solution.cycle is None else [reading.edge(arc) for arc in solution.cycle],
     )

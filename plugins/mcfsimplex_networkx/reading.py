@@ -1,7 +1,6 @@
 """A graph as the columns of a `Network`, and the way back to its labels."""
 
 from collections.abc import Hashable
-from itertools import islice
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -25,28 +24,28 @@ class Names(NamedTuple):
     supply_max: Hashable = None
 
 
-class BadAttributeError(nx.NetworkXError, mcf.InputError):  # type: ignore[misc]
+class BadAttributeError(nx.NetworkXError, mcf.InputError):
     """Both the error that networkx raises and the one that mcfsimplex does."""
 
 
 class Labels:
     """The way back from indices and exact numbers to a graph's labels and number types."""
 
-    graph: nx.Graph
     nodes: list[Hashable]
     index: dict[Hashable, int]
+    # By arc. Only a multigraph has keys.
+    tails: list[int]
+    heads: list[int]
+    keys: list[Hashable] | None
     decimal_costs: bool
     decimal_amounts: bool
 
-    def edges(self) -> Any:
-        """The edge behind each arc."""
-        pairs = ((u, v, entry) for u, near in self.graph.adjacency() for v, entry in near.items())
-        if self.graph.is_multigraph():
-            return ((u, v, key) for u, v, keys in pairs for key in keys)
-        return ((u, v) for u, v, _ in pairs)
+    def edge(self, arc: int) -> tuple[Hashable, ...]:
+        ends = self.nodes[self.tails[arc]], self.nodes[self.heads[arc]]
+        return ends if self.keys is None else (*ends, self.keys[arc])
 
     def by_edge(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
-        return by_edge(self.graph.adjacency(), self.graph.is_multigraph(), listed(values, decimal))
+        return by_edge(self.nodes, self.tails, self.heads, self.keys, listed(values, decimal))
 
     def by_node(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
         return dict(zip(self.nodes, listed(values, decimal), strict=True))
@@ -60,15 +59,20 @@ class Reading(Labels):
         self.graph, self.names = graph, names
         self.nodes = list(graph)
         self.index = {node: number for number, node in enumerate(self.nodes)}
-        tail, head, cost, capacity, lower = read_edges(
-            graph.adjacency(), graph.is_multigraph(), self.index, names.cost, names.capacity, names.lower
+        self.tails, self.heads, self.keys, cost, capacity, lower = read_edges(
+            graph.adjacency(),
+            graph.is_multigraph(),
+            self.index,
+            names.cost,
+            names.capacity,
+            names.lower,
         )
         self.decimal_amounts = False
         cost, self.decimal_costs = plain(cost)
         demand = self._amounts([data.get(names.supply, 0) for _, data in graph.nodes(data=True)])
         self.columns: dict[str, Any] = {
-            "tail": tail,
-            "head": head,
+            "tail": self.tails,
+            "head": self.heads,
             "cost": cost,
             "supply": [-v if type(v) is int else negated(v) for v in demand],
             "capacity": self._amounts(capacity),
@@ -107,7 +111,7 @@ class Reading(Labels):
             owner, data = f"node {self.nodes[position]!r}", self.graph.nodes[self.nodes[position]]
             name = name if name in data else self.names.supply
         else:
-            edge = next(islice(self.edges(), position, None))
+            edge = self.edge(position)
             owner, data = f"edge {edge!r}", self.graph.edges[edge]
         value = data[name]
         message = f"{owner} has {value!r} as its {name}, where a finite number is needed"

@@ -2,8 +2,9 @@
 
 import math
 import threading
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from copy import deepcopy
+from itertools import count
 from typing import Any
 
 import networkx as nx
@@ -15,36 +16,33 @@ import mcfsimplex as mcf
 from .attributes import as_decimal, negated, plain
 from .labelled import GraphSolution, labelled
 from .reading import Labels, Names, Reading, listed, require_directed
-from .traversal import by_edge, read_edges
+from .traversal import by_edge
 
 Edge = tuple[Hashable, ...]
 
 
 class _ArcLabels(Labels):
-    """A bare copy of the graph, whose edges hold the ids of their arcs."""
+    """The lists keep removed arcs in their places; `arcs` has the others, by edge."""
 
     def __init__(self, reading: Reading) -> None:
-        self.graph = nx.MultiDiGraph() if reading.graph.is_multigraph() else nx.DiGraph()
         self.nodes, self.index = reading.nodes, reading.index
+        self.tails, self.heads, self.keys = reading.tails, reading.heads, reading.keys
         self.decimal_costs, self.decimal_amounts = reading.decimal_costs, reading.decimal_amounts
-        self.every_edge: list[Edge] = list(reading.edges())
-        self.graph.add_nodes_from(self.nodes)
-        self.graph.add_edges_from((*edge, {"arc": arc}) for arc, edge in enumerate(self.every_edge))
-
-    def edges(self) -> Iterable[Edge]:
-        return self.every_edge
+        self.arcs = {self.edge(arc): arc for arc in range(len(self.tails))}
 
     def by_edge(self, values: NDArray[Any], decimal: bool) -> dict[Any, Any]:
-        is_multigraph = self.graph.is_multigraph()
-        arcs = read_edges(self.graph.adjacency(), is_multigraph, self.index, "arc", None, None)[2]
-        return by_edge(self.graph.adjacency(), is_multigraph, listed(values[arcs], decimal))
+        if len(self.arcs) == len(self.tails):
+            return super().by_edge(values, decimal)
+        live = list(self.arcs.values())
+        tails, heads = ([ends[arc] for arc in live] for ends in (self.tails, self.heads))
+        keys = None if self.keys is None else [self.keys[arc] for arc in live]
+        return by_edge(self.nodes, tails, heads, keys, listed(values[live], decimal))
 
     def arc(self, edge: Edge) -> int:
-        if not isinstance(edge, tuple) or len(edge) != 2 + self.graph.is_multigraph():
-            raise mcf.InputError(f"an edge is (u, v), or (u, v, key) in a multigraph, not {edge!r}")
-        if not self.graph.has_edge(*edge):
-            raise mcf.InputError(f"there is no edge {edge!r}")
-        return int(self.graph.edges[edge]["arc"])
+        if edge not in self.arcs:
+            form = "(u, v)" if self.keys is None else "(u, v, key)"
+            raise mcf.InputError(f"there is no edge {edge!r}; an edge is {form}")
+        return self.arcs[edge]
 
     def node(self, label: Hashable) -> int:
         if label not in self.index:
@@ -111,9 +109,10 @@ class GraphSolver:
             labels, (amounts, decimal) = self._labels, plain([demand])
             if node is None or node in labels.index:
                 raise mcf.InputError(f"{node!r} cannot be a new node")
-            labels.index[node] = int(self._solver.add_nodes([negated(amounts[0])], labels=[node])[0])
+            labels.index[node] = int(
+                self._solver.add_nodes([negated(amounts[0])], labels=[node])[0]
+            )
             labels.nodes.append(node)
-            labels.graph.add_node(node)
             labels.decimal_amounts |= decimal
 
     def add_edge(
@@ -128,15 +127,20 @@ class GraphSolver:
     ) -> Edge:
         """Add an edge that is not there yet, between nodes that are. Returns the edge."""
         with self._lock:
-            labels, graph = self._labels, self._labels.graph
-            edge: Edge = (u, v)
-            if graph.is_multigraph():
-                edge = u, v, graph.new_edge_key(u, v) if key is None else key
-            if graph.has_edge(*edge):
+            labels = self._labels
+            if key is None:
+                key = next(number for number in count() if (u, v, number) not in labels.arcs)
+            edge = (u, v) if labels.keys is None else (u, v, key)
+            if edge in labels.arcs:
                 raise mcf.InputError(f"there is an edge {edge!r} already")
-            (arc,) = self._solver.add_arcs([labels.node(u)], [labels.node(v)], weight, capacity, lower)
-            graph.add_edge(*edge, arc=int(arc))
-            labels.every_edge.append(edge)
+            (arc,) = self._solver.add_arcs(
+                [labels.node(u)], [labels.node(v)], weight, capacity, lower
+            )
+            labels.arcs[edge] = int(arc)
+            labels.tails.append(labels.node(u))
+            labels.heads.append(labels.node(v))
+            if labels.keys is not None:
+                labels.keys.append(key)
             labels.decimal_costs |= plain([weight])[1]
             labels.decimal_amounts |= plain([capacity, lower])[1]
             return edge
@@ -145,9 +149,11 @@ class GraphSolver:
         """Later results leave it out."""
         with self._lock:
             self._solver.remove_arcs(self._labels.arc(edge))
-            self._labels.graph.remove_edge(*edge)
+            del self._labels.arcs[edge]
 
-    def _set(self, setter: Any, values: Mapping[Any, Any], flag: str, by_node: bool = False) -> None:
+    def _set(
+        self, setter: Any, values: Mapping[Any, Any], flag: str, by_node: bool = False
+    ) -> None:
         with self._lock:
             labels, (numbers, decimal) = self._labels, plain(list(values.values()))
             try:
@@ -173,8 +179,7 @@ class GraphRanges:
     def __init__(self, labels: _ArcLabels, ranges: mcf.Ranges) -> None:
         self._ranges, self._index = ranges, dict(labels.index)
         self._decimal = labels.decimal_amounts
-        edges = list(labels.graph.edges)
-        arcs = np.array([labels.arc(edge) for edge in edges], np.intp)
+        edges, arcs = labels.arcs.keys(), np.array(list(labels.arcs.values()), np.intp)
 
         def by_label(table: NDArray[Any], decimal: bool) -> dict[Edge, tuple[Any, Any]]:
             least, most = (listed(column, decimal) for column in table[arcs].T)

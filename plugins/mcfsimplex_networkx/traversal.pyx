@@ -1,47 +1,75 @@
-"""The two walks over a graph's adjacency: one reads its edges, one writes by edge.
-
-Both visit the edges in the same order, which is that of `G.edges` for a directed graph.
-An undirected edge is visited from both ends.
-"""
+"""The two loops over all edges: one reads a graph's adjacency, and one writes results."""
 
 import gc
 
 import numpy as np
 
+from cpython.list cimport PyList_GET_ITEM
 from cpython.long cimport PyLong_AsLongLongAndOverflow
+from cpython.object cimport PyObject
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 cdef int64_t EXACT_FLOAT_INTEGERS = 2**53
+cdef Py_ssize_t LOOK_AHEAD = 8
+
+cdef extern from *:
+    """
+    #if defined(__GNUC__) && !defined(Py_LIMITED_API) && !defined(PYPY_VERSION)
+    #define prefetch_dict(o) (PyDict_CheckExact(o) ? ( \\
+        __builtin_prefetch(((PyDictObject *)(o))->ma_keys), \\
+        __builtin_prefetch((char *)((PyDictObject *)(o))->ma_keys + 64)) : (void)0)
+    #else
+    #define prefetch_dict(o) ((void)0)
+    #endif
+    """
+    void prefetch_dict(PyObject* maybe_dict) noexcept
 
 
 def read_edges(adjacency, bint multigraph, dict index, weight, capacity, lower):
-    """Lists of the tails, heads, weights, capacities and, if named, lower bounds."""
-    cdef list tails = [], heads = [], weights = [], capacities = [], lowers = []
+    """Lists of the tails, heads, keys, weights, capacities and, if named, lower bounds.
+
+    The order is that of `G.edges` for a directed graph. An undirected edge comes twice.
+    """
+    cdef list tails = [], heads = [], keys = [], weights = [], capacities = [], lowers = []
+    cdef list attributes = []
     cdef object unlimited = INFINITY, zero = 0
+    cdef Py_ssize_t arc
+    # Each step of the way to an attribute misses the cache, so the steps are taken in
+    # separate loops, where the misses of many edges overlap.
     for node, neighbours in adjacency:
         tail = index[node]
         for neighbour, entry in _as_dict(neighbours).items():
-            head = index[neighbour]
-            for data in _edges(entry) if multigraph else (entry,):
-                tails.append(tail)
-                heads.append(head)
-                weights.append(_get(data, weight, zero))
-                capacities.append(_get(data, capacity, unlimited))
-                if lower is not None:
-                    lowers.append(_get(data, lower, zero))
-    return tails, heads, weights, capacities, lowers
+            tails.append(tail)
+            heads.append(neighbour)
+            attributes.append(entry)
+    heads = [index[neighbour] for neighbour in heads]
+    if multigraph:
+        pairs, tails, heads, attributes = (tails, heads, attributes), [], [], []
+        for arc in range(len(pairs[2])):
+            _look_ahead(pairs[2], arc)
+            for key, data in _as_dict(pairs[2][arc]).items():
+                tails.append(pairs[0][arc])
+                heads.append(pairs[1][arc])
+                keys.append(key)
+                attributes.append(data)
+    for arc in range(len(attributes)):
+        _look_ahead(attributes, arc)
+        data = attributes[arc]
+        weights.append(_get(data, weight, zero))
+        capacities.append(_get(data, capacity, unlimited))
+        if lower is not None:
+            lowers.append(_get(data, lower, zero))
+    return tails, heads, keys if multigraph else None, weights, capacities, lowers
+
+
+cdef inline void _look_ahead(list dictionaries, Py_ssize_t position) noexcept:
+    if position + LOOK_AHEAD < len(dictionaries):
+        prefetch_dict(PyList_GET_ITEM(dictionaries, position + LOOK_AHEAD))
 
 
 cdef inline dict _as_dict(mapping):
     return mapping if type(mapping) is dict else dict(mapping.items())
-
-
-cdef inline tuple _edges(by_key):
-    if len(by_key) == 1:
-        for data in _as_dict(by_key).values():
-            return (data,)
-    return tuple(by_key.values())
 
 
 cdef inline object _get(data, name, default):
@@ -75,36 +103,34 @@ def packed(values):
     return np.frombuffer(result, np.int64)
 
 
-def by_edge(adjacency, bint multigraph, list values):
-    """`values` as nested dictionaries: by tail, by head and, for a multigraph, by key."""
+def are_plain(list values):
+    """Whether all are Python's own integers and floats."""
+    for value in values:
+        if type(value) is not int and type(value) is not float:
+            return False
+    return True
+
+
+def by_edge(list nodes, list tails, list heads, keys, list values):
+    """`values` as nested dictionaries: by tail, by head and, if there are keys, by key."""
+    cdef list by_head
+    cdef dict by_key
+    cdef Py_ssize_t arc
+    if not len(tails) == len(heads) == len(values):
+        raise ValueError("each edge needs one value")
     # So many new dictionaries would have the collector walk the whole graph repeatedly.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return _nested(adjacency, multigraph, values)
+        by_head = [{} for _ in nodes]
+        for arc in range(len(values)):
+            row, neighbour = by_head[tails[arc]], nodes[heads[arc]]
+            if keys is None:
+                (<dict>row)[neighbour] = values[arc]
+            else:
+                by_key = (<dict>row).setdefault(neighbour, {})
+                by_key[keys[arc]] = values[arc]
+        return dict(zip(nodes, by_head))
     finally:
         if collecting:
             gc.enable()
-
-
-cdef dict _nested(adjacency, bint multigraph, list values):
-    cdef dict result = {}, by_head, by_key
-    cdef Py_ssize_t position = 0
-    for node, neighbours in adjacency:
-        result[node] = by_head = {}
-        for neighbour, entry in _as_dict(neighbours).items():
-            if not multigraph:
-                by_head[neighbour] = _at(values, position)
-                position += 1
-                continue
-            by_head[neighbour] = by_key = {}
-            for key in entry:
-                by_key[key] = _at(values, position)
-                position += 1
-    return result
-
-
-cdef inline object _at(list values, Py_ssize_t position):
-    if position >= len(values):
-        raise RuntimeError("the graph changed while it was being solved")
-    return values[position]

@@ -54,7 +54,9 @@ class Analysis:
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The graph that `mcfsimplex.to_networkx` gives, with a ``name`` on each edge."""
         if self.network is None:
-            raise mcf.NotANetworkError(self.message, str(self.kind), self.constraints, self.variables)
+            raise mcf.NotANetworkError(
+                self.message, str(self.kind), self.constraints, self.variables
+            )
         graph = mcf.to_networkx(self.network)
         for key, arc in enumerate(self.arcs):
             graph.edges[arc.tail, arc.head, key]["name"] = arc.name
@@ -102,9 +104,13 @@ def _runs_against_indices(parts: list[Any], found: Recognition) -> bool:
     index = [part.index() if hasattr(part, "index") else None for part in parts]
     at_node = [*(index[origin] for origin in found.node_origin), None]
     votes = [
-        (at_node[head] == pair[0]) + (at_node[tail] == pair[1])
-        - (at_node[tail] == pair[0]) - (at_node[head] == pair[1])
-        for origin, tail, head in zip(found.arc_origin, found.network.tail, found.network.head, strict=True)
+        (at_node[head] == pair[0])
+        + (at_node[tail] == pair[1])
+        - (at_node[tail] == pair[0])
+        - (at_node[head] == pair[1])
+        for origin, tail, head in zip(
+            found.arc_origin, found.network.tail, found.network.head, strict=True
+        )
         if isinstance(pair := index[origin], tuple) and len(pair) > 1
     ]
     return bool(np.sum(votes) > 0)

@@ -78,7 +78,9 @@ def import_suffixes(model: Any) -> list[tuple[str, Any]]:
 
 def family_of(constraint: Any) -> Any:
     """The component that it was declared as a part of."""
-    return constraint.parent if isinstance(constraint, IConstraint) else constraint.parent_component()
+    return (
+        constraint.parent if isinstance(constraint, IConstraint) else constraint.parent_component()
+    )
 
 
 def role_of(part: Any) -> str | None:
@@ -103,7 +105,9 @@ def add_to_body(constraint: Any, term: Any) -> None:
     if isinstance(constraint, IConstraint):
         constraint.body = body + term
     else:
-        constraint.set_value((body + term, upper) if constraint.equality else (lower, body + term, upper))
+        constraint.set_value(
+            (body + term, upper) if constraint.equality else (lower, body + term, upper)
+        )
 
 
 def describe_variable(variable: Any, domain_only: bool) -> tuple[float, float, bool, bool]:
@@ -115,7 +119,8 @@ def describe_variable(variable: Any, domain_only: bool) -> tuple[float, float, b
     whole = not variable.is_continuous()
     if whole and not variable.is_integer():
         raise mcf.NotANetworkError(
-            f"the domain of {variable.name} is neither an interval nor a range of integers. {ADVICE}",
+            f"the domain of {variable.name} is neither an interval nor a range of integers. "
+            + ADVICE,
             "integrality",
             variables=[variable.name],
         )

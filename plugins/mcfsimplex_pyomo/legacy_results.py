@@ -111,7 +111,9 @@ def _suffix(loader: Any, name: str) -> Iterable[tuple[Any, float]]:
         return loader.suffix(name) if name in loader.suffix_names else ()
     with suppress(NoDualsError, NoReducedCostsError):
         if name != "slack":
-            return list((loader.get_duals if name == "dual" else loader.get_reduced_costs)().items())
+            return list(
+                (loader.get_duals if name == "dual" else loader.get_reduced_costs)().items()
+            )
     return ()
 
 

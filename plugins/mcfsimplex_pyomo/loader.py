@@ -99,5 +99,6 @@ def _chosen(every: Any, wanted: Sequence[Any] | None, if_unused: Any = None) -> 
         for part in (given.values() if hasattr(given, "values") else [given])
     )
     return type(every)(
-        (part, if_unused(part) if if_unused and part not in every else every[part]) for part in parts
+        (part, if_unused(part) if if_unused and part not in every else every[part])
+        for part in parts
     )

@@ -22,7 +22,7 @@ def as_options(given: Any) -> dict[str, Any]:
     if not isinstance(given, Mapping | None):
         raise TypeError(f"solver options must be a mapping or a string, not {given!r}")
     return {
-        ALIASES.get(name, name): _literal(value)
+        ALIASES.get(str(name), str(name)): _literal(value)
         for name, value in (given or {}).items()
         if value is not None
     }

@@ -98,7 +98,9 @@ class Reading:
             np.where(size == 0, limit, tidy(limit - constant, abs(limit) + size))
             for limit in (lower, upper)
         )
-        self.delegating |= {id(constraints[r]): constraints[r] for r in self._walker.delegating_rows}
+        self.delegating |= {
+            id(constraints[r]): constraints[r] for r in self._walker.delegating_rows
+        }
         return (row, *self._walker.take_terms()), lower, upper, constant.copy()
 
     def read_objective(self) -> Floats:

@@ -33,7 +33,9 @@ def update(reading: Reading, parts: Iterable[Any]) -> bool:
     known = [variable for variable in variables if reading.column_of(variable) >= 0]
     columns = [reading.column_of(variable) for variable in known]
     changes = {}
-    for name, values in zip(("lower", "upper", "integer"), reading.read_columns(known), strict=True):
+    for name, values in zip(
+        ("lower", "upper", "integer"), reading.read_columns(known), strict=True
+    ):
         changes[name] = getattr(reading.program, name).copy()
         changes[name][columns] = values
     reading.program = reading.program.changed(**changes)
@@ -71,7 +73,9 @@ def add_column(
     program = reading.program
     costs = program.cost.copy()
     costs[column] += reading.sense * numbers[0]
-    matrix = program.matrix.with_entries(rows, [column] * len(rows), numbers[1:], program.matrix.shape)
+    matrix = program.matrix.with_entries(
+        rows, [column] * len(rows), numbers[1:], program.matrix.shape
+    )
     reading.program = program.changed(matrix=matrix, cost=costs)
 
 

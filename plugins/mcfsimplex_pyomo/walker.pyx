@@ -201,7 +201,9 @@ cdef class Walker:
         cdef size_t address = <size_t><void*>variable, mask = Py_SIZE(self.table) - 1
         cdef size_t place = ((address >> 5) + (address >> 14) * 2654435761u) & mask, stride = 0
         cdef const int* column = self.table.data.as_ints
-        while column[place] >= 0 and PyList_GET_ITEM(self.variables, column[place]) != <void*>variable:
+        while column[place] >= 0:
+            if PyList_GET_ITEM(self.variables, column[place]) == <void*>variable:
+                break
             stride += 1
             place = (place + stride) & mask
         return place

@@ -9,7 +9,7 @@ import numbers
 from collections.abc import Sized
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,8 +24,13 @@ NumberType = type[int] | type[float] | type[Fraction]
 EXACT_FLOAT_INTEGERS = 2**53
 
 
+def is_sequence(values: object) -> TypeGuard[Sized]:
+    is_sized = isinstance(values, Sized) and not isinstance(values, str)
+    return is_sized and getattr(values, "ndim", None) != 0
+
+
 def checked_length(name: str, values: object, limit: int) -> int:
-    if not isinstance(values, Sized) or getattr(values, "ndim", 1) == 0:
+    if not is_sequence(values):
         raise InputError(f"{name} must be a sequence, not {type(values).__name__}")
     if len(values) > limit:
         raise InputError(f"{name} has {len(values):,} entries; the limit is {limit:,}")
@@ -121,9 +126,8 @@ def _frozen(column: Column, length: int) -> Column:
 def _flat(name: str, values: object, length: int) -> Column:
     """A vector of `length` entries, or of one if a scalar was given."""
     is_array = hasattr(values, "dtype")
-    if isinstance(values, Sized) and getattr(values, "ndim", 1) and not isinstance(values, str):
-        if len(values) != length:
-            raise InputError(f"{name} has {len(values):,} entries, but {length:,} are needed")
+    if is_sequence(values) and len(values) != length:
+        raise InputError(f"{name} has {len(values):,} entries, but {length:,} are needed")
     if isinstance(values, np.ma.MaskedArray):
         _refuse(name, values.data.ravel(), np.ma.getmaskarray(values).ravel(), "is masked")
     try:
@@ -198,6 +202,6 @@ def _refuse(name: str, column: Column, wrong: NDArray[np.bool_], complaint: str)
     if wrong.any():
         position = int(wrong.argmax())
         value = column[position]
-        if isinstance(value, int | Fraction) and abs(value) > 10**40:
+        if isinstance(value, int | Fraction) and not -(10**40) <= value <= 10**40:
             value = f"{Decimal(int(value)):.6e}"
         raise InputError(f"{name}[{position}] {complaint.format(str(value))}", name, position)

@@ -48,7 +48,10 @@ class EditableNetwork:
 
     @property
     def has_spares(self) -> bool:
-        return (self.arcs, self.nodes) != (len(self.columns["tail"]), len(self.columns["supply_min"]))
+        return (self.arcs, self.nodes) != (
+            len(self.columns["tail"]),
+            len(self.columns["supply_min"]),
+        )
 
     def snapshot(self) -> Network:
         parts = {
@@ -58,16 +61,20 @@ class EditableNetwork:
         if not self.is_ranged:
             parts["supply_min"] = parts["supply_max"] = parts["supply"]
         network = Network._sharing({})
-        network.__setstate__(parts | {"labels": None if self.labels is None else tuple(self.labels)})
+        network.__setstate__(
+            parts | {"labels": None if self.labels is None else tuple(self.labels)}
+        )
         return network
 
-    def assign(self, places: Indices | slice, changes: dict[str, Column], rounding: float = 0) -> None:
+    def assign(
+        self, places: Indices | slice, changes: dict[str, Column], rounding: float = 0
+    ) -> None:
         """Set checked values. If they need another type, all columns are converted."""
         if rounding <= self.types["_rounding"] and all(map(self._fits, changes, changes.values())):
             for name, values in changes.items():
                 self.columns[name][places] = values
             return
-        columns = dict(self.columns)
+        columns: dict[str, Any] = dict(self.columns)
         for name, values in changes.items():
             columns[name] = columns[name].astype(_common_dtype(columns[name], values))
             columns[name][places] = values.astype(columns[name].dtype)
@@ -87,7 +94,9 @@ class EditableNetwork:
             return False
         if largest_magnitude(values[is_finite(values)]) >= EXACT_FLOAT_INTEGERS:
             return False
-        return name == "cost" or bool(self.types["tolerance"] or (np.floor(values) == values).all())
+        if name == "cost":
+            return self.types["cost_type"] is float
+        return bool(self.types["tolerance"] or (np.floor(values) == values).all())
 
     def add_arcs(self, changes: dict[str, Column], rounding: float) -> range:
         added = range(self.arcs, self.arcs + len(changes["tail"]))

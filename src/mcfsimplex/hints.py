@@ -18,7 +18,7 @@ def checked_hint(
     if start is not None and (flow is not None or potential is not None):
         raise InputError("give either start, or flow and potential")
     if isinstance(start, Solution):
-        start, flow = start.basis, start.flow
+        flow, start = start.flow, start.basis
     if start is not None:
         return Hint(checked_basis(network, start))
     if flow is None and potential is None:

@@ -135,12 +135,12 @@ class Network:
     @cached_property
     def flow_type(self) -> NumberType:
         """The type of the flows. Whole bounds count as integers, since inf is a float."""
-        return common_type(
-            *(
-                number_type(column) if column is self.supply else _limit_type(column, sign)
-                for column, sign in self._limits()
-            )
-        )
+        found: NumberType = int
+        for column, sign in self._limits():
+            if found is not float:
+                own = number_type(column) if column is self.supply else _limit_type(column, sign)
+                found = common_type(found, own)
+        return found
 
     @cached_property
     def tolerance(self) -> float:

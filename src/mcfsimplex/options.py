@@ -2,14 +2,22 @@
 
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 from .engine.budget import Budget
-from .engine.leaving import DUAL_RULES
-from .engine.pricing import RULES
+from .engine.rules import DUAL_RULES, PRIMAL_RULES, Rule
 from .engine.run import ALGORITHMS, Run
 from .errors import InputError, unknown_name
+
+GENERAL = ("algorithm", "pricing", "threads", "time_limit", "iteration_limit", "partial")
+PARAMETERS = tuple(
+    dict.fromkeys(name for rule in PRIMAL_RULES.values() for name in rule.parameters)
+)
+# The range of each parameter of a pricing rule, where it is not that of a size.
+LIMITS = {"strategy": (0, 3), "gambit": (0, 2**30), "anti_degeneracy": (False, True)}
+SIZE = (1, 2**30)
 
 
 @dataclass(frozen=True)
@@ -20,19 +28,20 @@ class Options:
     time_limit: float | None = None
     iteration_limit: int | None = None
     partial: bool = False
+    parameters: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
-        for name in given.keys() - NAMES:
-            raise unknown_name("option", name, NAMES)
-        return cls(**given)
+        for name in given.keys() - GENERAL - set(PARAMETERS):
+            raise unknown_name("option", name, GENERAL + PARAMETERS)
+        parameters = {name: given[name] for name in given.keys() - GENERAL}
+        return cls(**{name: given[name] for name in given.keys() & GENERAL}, parameters=parameters)
 
     def __post_init__(self) -> None:
         if self.algorithm not in ("auto", *ALGORITHMS):
             raise unknown_name("algorithm", self.algorithm, ("auto", *ALGORITHMS))
-        rules = DUAL_RULES if self.algorithm == "dual_simplex" else RULES
-        if self.pricing not in (None, *rules):
-            raise unknown_name("pricing rule", self.pricing, rules)
+        if self.pricing not in (None, *self._rules):
+            raise unknown_name("pricing rule", self.pricing, self._rules)
         _require_number("threads", self.threads, numbers.Integral, 1)
         if self.time_limit is not None:
             _require_number("time_limit", self.time_limit, numbers.Real, 0)
@@ -40,19 +49,30 @@ class Options:
             _require_number("iteration_limit", self.iteration_limit, numbers.Integral, 0)
         if self.partial not in (True, False):
             raise InputError(f"partial must be True or False, not {self.partial!r}")
+        for name, value in self.parameters.items():
+            if name not in self._rules[self.rule].parameters:
+                users = ", ".join(k for k, rule in PRIMAL_RULES.items() if name in rule.parameters)
+                raise InputError(f"{name} needs the primal simplex with one of the rules: {users}")
+            least, most = LIMITS.get(name, SIZE)
+            if not (isinstance(value, numbers.Integral) and least <= int(value) <= most):
+                raise InputError(f"{name} must be from {least} to {most}, not {value!r}")
+
+    @property
+    def _rules(self) -> dict[str, Rule]:
+        return DUAL_RULES if self.algorithm == "dual_simplex" else PRIMAL_RULES
+
+    @property
+    def rule(self) -> str:
+        """The first rule of each table is its default."""
+        return self.pricing or next(iter(self._rules))
 
     def start_run(self) -> Run:
         """Starts the clock."""
-        is_dual = self.algorithm == "dual_simplex"
-        return Run(
-            self.algorithm,
-            (None if is_dual else self.pricing) or "adaptive_list",
-            (self.pricing if is_dual else None) or "steepest_edge",
-            Budget(self.time_limit, self.iteration_limit),
-        )
-
-
-NAMES = tuple(option.name for option in fields(Options))
+        chosen = partial(self._rules[self.rule].make, **self.parameters)
+        budget = Budget(self.time_limit, self.iteration_limit)
+        if self.algorithm == "dual_simplex":
+            return Run(self.algorithm, budget, dual_pricing=chosen)
+        return Run(self.algorithm, budget, pricing=chosen)
 
 
 def _require_number(name: str, value: Any, kind: type, least: int) -> None:

@@ -57,7 +57,9 @@ class Ranges:
         # Artificial arcs without room hang the trees from one more vertex.
         root, basic = network.num_nodes + 1, np.flatnonzero(self._state == State.BASIC)
         roots = np.append([] if basis.roots is None else basis.roots, root - 1).astype(np.int32)
-        above = spanning_forest(arcs.tail, arcs.head, root, basic.astype(np.int32), roots).parent_arc
+        above = spanning_forest(
+            arcs.tail, arcs.head, root, basic.astype(np.int32), roots
+        ).parent_arc
         self._below = np.flatnonzero(above != NO_ARC)
         self._tree_arcs = above[self._below]
         self._points_up = arcs.tail[self._tree_arcs] == self._below
@@ -78,7 +80,9 @@ class Ranges:
         slack, rank = _ranked(np.append(less[may_rise], more[may_fall]))
         source = np.append(arcs.tail[may_rise], arcs.head[may_fall])
         target = np.append(arcs.head[may_rise], arcs.tail[may_fall])
-        rise, fall = (_of_rank(slack, r[self._below]) for r in self._paths.cover(source, target, rank))
+        rise, fall = (
+            _of_rank(slack, r[self._below]) for r in self._paths.cover(source, target, rank)
+        )
         more[self._tree_arcs] = np.where(self._points_up, rise, fall)
         less[self._tree_arcs] = np.where(self._points_up, fall, rise)
         return np.column_stack([_plus(self._cost, -less), _plus(self._cost, more)])[arcs.own_arcs]

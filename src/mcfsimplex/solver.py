@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .columns import Column, checked_length, index_column, number_column
+from .columns import Column, checked_length, index_column, is_sequence, number_column
 from .editable import EditableNetwork
 from .engine.problem import MAX_ARCS, MAX_NODES, Indices
 from .errors import InputError
@@ -124,7 +124,9 @@ class Solver:
                 "head": index_column("head", head, count, self._network.nodes, "a node"),
                 "cost": number_column("cost", cost, count),
                 "capacity": number_column("capacity", upper, count, may_be=math.inf),
-                "lower": number_column("lower", 0 if lower is None else lower, count, may_be=-math.inf),
+                "lower": number_column(
+                    "lower", 0 if lower is None else lower, count, may_be=-math.inf
+                ),
             }
             if not count:
                 return np.empty(0, np.intp)
@@ -167,7 +169,7 @@ class Solver:
 def _count(limit: int, **columns: Any) -> int:
     """The length of the first sequence among them; 1 if all are scalars."""
     for name, values in columns.items():
-        if hasattr(values, "__len__") and getattr(values, "ndim", 1):
+        if is_sequence(values):
             return checked_length(name, values, limit)
     return 1
 

@@ -83,8 +83,7 @@ def solve_from(
     budget = run.budget
     counts = budget.iterations, budget.pivots, budget.degenerate_pivots, budget.arcs_priced
     used = run.used or ["primal_simplex" if run.algorithm == "auto" else run.algorithm]
-    pricing = run.dual_pricing if used[0] == "dual_simplex" else run.pricing
-    stats = Stats("+".join(used), pricing, *counts, time.perf_counter() - started)
+    stats = Stats("+".join(used), options.rule, *counts, time.perf_counter() - started)
     return Solution(stats=stats, **fields)
 
 

@@ -1,11 +1,12 @@
 """Least values along many paths of one tree at once, by jumps of doubling length."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.intp]
+Ints = NDArray[np.signedinteger[Any]]
 
 NOTHING = np.iinfo(np.intp).max
 

@@ -53,6 +53,7 @@ def by_highs(network):
     )
 
 
+@pytest.mark.large
 def test_thousands_of_networks_against_highs():
     rng, codes = random.Random(3), {"optimal": 0, "infeasible": 2, "unbounded": 3}
     seen = set()

@@ -14,7 +14,9 @@ TOWNS = ["Hull", "Selby", "York", "Leeds"]
 
 
 def towns(capacity):
-    return mcf.Network([0, 0, 1, 1], [1, 2, 2, 3], [2, 9, 1, 3], [40, 0, -15, -25], capacity, labels=TOWNS)
+    return mcf.Network(
+        [0, 0, 1, 1], [1, 2, 2, 3], [2, 9, 1, 3], [40, 0, -15, -25], capacity, labels=TOWNS
+    )
 
 
 def changed(column, position, value):
@@ -89,7 +91,11 @@ def test_a_cycle_and_its_forgeries():
     network = mcf.Network([0, 1, 1, 1], [1, 0, 0, 0], [1, -2, -1, -9], [0, 0], [np.inf] * 3 + [4])
     solution = mcf.solve(network)
     assert sorted(solution.cycle) == [0, 1]
-    for cycle, message in (([0, 2], "not negative"), ([0, 3], "has a limit"), ([1, 1], "not close")):
+    for cycle, message in (
+        ([0, 2], "not negative"),
+        ([0, 3], "has a limit"),
+        ([1, 1], "not close"),
+    ):
         with pytest.raises(mcf.VerificationError, match=message):
             mcf.verify(network, replace(solution, cycle=np.array(cycle)))
 
@@ -103,7 +109,10 @@ def test_a_partial_flow_meets_the_most_demand_at_the_least_cost():
         solution = mcf.solve(mcf.Network(tail, head, cost, supply, capacity), partial=True)
         # The oracle gets a reward beyond any path's cost for each unit delivered.
         sinks = np.flatnonzero(supply < 0)
-        arcs = [*zip(tail, head, cost, capacity, strict=True), *((v, 6, -999, -supply[v]) for v in sinks)]
+        arcs = [
+            *zip(tail, head, cost, capacity, strict=True),
+            *((v, 6, -999, -supply[v]) for v in sinks),
+        ]
         tails, heads, costs, limits = np.array(arcs).T.tolist()
         balances = [0] * 6 + [-99], [*np.maximum(supply, 0).tolist(), 0]
         _, least = exact_optimum(Data(tails, heads, costs, [0] * len(arcs), limits, *balances))

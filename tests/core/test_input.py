@@ -9,7 +9,13 @@ import pytest
 
 import mcfsimplex as mcf
 
-GOOD = {"tail": [0, 0, 1], "head": [2, 1, 2], "cost": [9, 3, 4], "supply": [5, 0, -5], "capacity": [4] * 3}
+GOOD = {
+    "tail": [0, 0, 1],
+    "head": [2, 1, 2],
+    "cost": [9, 3, 4],
+    "supply": [5, 0, -5],
+    "capacity": [4] * 3,
+}
 
 
 def unaligned(values):
@@ -25,7 +31,10 @@ def read_only(values):
 
 
 FORMS = {
-    **{kind: lambda v, kind=kind: np.array(v, kind) for kind in ("i1", ">i4", "f2", "f4", "f8", "g", "O")},
+    **{
+        kind: lambda v, kind=kind: np.array(v, kind)
+        for kind in ("i1", ">i4", "f2", "f4", "f8", "g", "O")
+    },
     "tuple": tuple,
     "unaligned": unaligned,
     "read_only": read_only,

@@ -1,26 +1,15 @@
 """Limits, Ctrl-C, threads and memory."""
 
 import os
-import signal
 import subprocess
 import sys
-import threading
 
 import numpy as np
 import pytest
 
 import mcfsimplex as mcf
 from mcfsimplex.engine.run import ALGORITHMS
-
-
-def ring_with_chords(nodes):
-    rng, ring = np.random.default_rng(0), np.arange(nodes)
-    tail, head = np.append(ring, rng.integers(nodes, size=7 * nodes)), np.roll(ring, 1)
-    head = np.append(head, rng.integers(nodes, size=7 * nodes))
-    capacity = np.append(np.full(nodes, 99 * nodes), rng.integers(1, 20, 7 * nodes))
-    supply = rng.integers(-50, 51, nodes)
-    supply[0] -= supply.sum()
-    return mcf.Network(tail, head, rng.integers(1, 10_000, 8 * nodes), supply, capacity)
+from support.networks import ring_with_chords
 
 
 @pytest.fixture(scope="module")
@@ -41,21 +30,19 @@ def test_limits_stop_a_solve_and_say_whether_the_flow_is_feasible(algorithm):
         outflow = np.bincount(network.tail, stopped.flow) - np.bincount(network.head, stopped.flow)
         within = ((stopped.flow >= 0) & (stopped.flow <= network.capacity)).all()
         assert stopped.feasible == (within and np.array_equal(outflow, network.supply))
-        assert stopped.objective >= best.objective if stopped.feasible else stopped.objective is None
+        assert (
+            stopped.objective >= best.objective if stopped.feasible else stopped.objective is None
+        )
         with pytest.raises(mcf.VerificationError, match="no certificate"):
             mcf.verify(network, stopped)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.large
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_ctrl_c_from_a_thread_that_runs_while_the_engine_does(algorithm, large):
-    timer = threading.Timer(0.15, os.kill, (os.getpid(), signal.SIGINT))
-    timer.start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            mcf.solve(large, algorithm)
-    finally:
-        timer.cancel()
+def test_ctrl_c_from_a_thread_that_runs_while_the_engine_does(algorithm, large, ctrl_c_soon):
+    ctrl_c_soon()
+    with pytest.raises(KeyboardInterrupt):
+        mcf.solve(large, algorithm)
 
 
 def test_a_solve_repeats_exactly():

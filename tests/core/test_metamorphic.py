@@ -28,7 +28,9 @@ def solve(columns):
 @given(chance)
 def test_relabelled_nodes_and_shuffled_arcs(rng):
     before = columns_of(rng)
-    nodes, arcs = (rng.sample(range(n), n) for n in map(len, (before["supply_min"], before["tail"])))
+    nodes, arcs = (
+        rng.sample(range(n), n) for n in map(len, (before["supply_min"], before["tail"]))
+    )
     after = {name: column[nodes if "supply" in name else arcs] for name, column in before.items()}
     after |= {end: np.argsort(nodes)[after[end].astype(int)] for end in ("tail", "head")}
     first, second = solve(before), solve(after)

@@ -67,6 +67,6 @@ def test_an_edit_in_place_is_seen(graph):
 
 def test_the_priority_setting_reaches_us(graph):
     graph.nodes["b"]["demand"], graph.nodes["c"]["demand"] = 5, -1
-    with nx.config.backend_priority(algos=["mcfsimplex"]):
-        with pytest.raises(nx.NetworkXUnfeasible, match=r"demands: .*, but"):
-            nx.min_cost_flow(graph)
+    ours = pytest.raises(nx.NetworkXUnfeasible, match=r"demands: .*, but")
+    with nx.config.backend_priority(algos=["mcfsimplex"]), ours:
+        nx.min_cost_flow(graph)

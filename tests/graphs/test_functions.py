@@ -12,7 +12,9 @@ from support.cases import random_case
 def random_graph(rng, kind):
     graph, nodes = kind(), ["a", 1, (2, 3), frozenset("x"), 4.5]
     demands = [rng.randint(-3, 3) for _ in nodes[1:]]
-    graph.add_nodes_from((v, {"need": d}) for v, d in zip(nodes, [-sum(demands), *demands], strict=True))
+    graph.add_nodes_from(
+        (v, {"need": d}) for v, d in zip(nodes, [-sum(demands), *demands], strict=True)
+    )
     for _ in range(rng.randint(5, 22)):
         graph.add_edge(*rng.sample(nodes, 2), price=rng.randint(-3, 9), room=rng.randint(0, 9))
     return graph
@@ -37,7 +39,9 @@ def test_against_networkx_with_own_attribute_names_and_any_nodes(kind, name):
     rng = random.Random(0)
     for _ in range(100):
         arguments = random_graph(rng, kind), "need", "room", "price"
-        ours, theirs = (outcome(lambda m=m, a=arguments: getattr(m, name)(*a)[0]) for m in (mcf, nx))
+        ours, theirs = (
+            outcome(lambda m=m, a=arguments: getattr(m, name)(*a)[0]) for m in (mcf, nx)
+        )
         assert ours == theirs == outcome(lambda a=arguments: mcf.min_cost_flow_cost(*a))
 
 

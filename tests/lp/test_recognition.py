@@ -26,7 +26,10 @@ def draft_of(rows, cost, bounds=(0, INF), integer=False):
 @pytest.mark.parametrize("integer", [False, True])
 def test_disguised_networks_are_solved(integer):
     rng = random.Random(integer)
-    statuses = {solved(programs.disguised_network(rng, integer)).status for _ in range(100 if integer else 200)}
+    statuses = {
+        solved(programs.disguised_network(rng, integer)).status
+        for _ in range(100 if integer else 200)
+    }
     assert statuses == {"optimal", "infeasible", "unbounded"}
 
 
@@ -59,7 +62,11 @@ def test_long_shift_covering_in_shuffled_order():
     rng, periods = random.Random(4), 400
     shifts = [(start, start + length) for start in range(periods) for length in (4, 8)]
     rows = [
-        ({j: 1 for j, (start, end) in enumerate(shifts) if start <= t < end}, rng.randint(1, 30), INF)
+        (
+            {j: 1 for j, (start, end) in enumerate(shifts) if start <= t < end},
+            rng.randint(1, 30),
+            INF,
+        )
         for t in range(periods)
     ]
     rng.shuffle(rows)

@@ -28,7 +28,9 @@ def pyomos_tests():
 def test_conformance(case, test, monkeypatch):
     monkeypatch.setattr(suite, "dual_solvers", [("mcfsimplex", McfSimplex)])
     # The legacy tests add "_v2" to the name.
-    monkeypatch.setitem(pyo.SolverFactory._cls, "mcfsimplex_v2", pyo.SolverFactory._cls["mcfsimplex"])
+    monkeypatch.setitem(
+        pyo.SolverFactory._cls, "mcfsimplex_v2", pyo.SolverFactory._cls["mcfsimplex"]
+    )
     arguments = [case(), "mcfsimplex", McfSimplex, None][: len(inspect.signature(test).parameters)]
     if test.__qualname__ in NOT_NETWORKS:
         with pytest.raises(mcf.NotANetworkError):

@@ -124,7 +124,9 @@ def test_units():
     units, model = pyo.units, pyo.ConcreteModel()
     model.bulk = pyo.Var(bounds=(0, 2), units=units.metric_ton)
     model.bags = pyo.Var(bounds=(0, None), units=units.kg)
-    model.need = pyo.Constraint(expr=units.convert(model.bulk, units.kg) + model.bags >= 2500 * units.kg)
+    model.need = pyo.Constraint(
+        expr=units.convert(model.bulk, units.kg) + model.bags >= 2500 * units.kg
+    )
     model.cost = pyo.Objective(expr=900 * model.bulk / units.metric_ton + model.bags / units.kg)
     solve(model)
     assert (model.bulk.value, model.bags.value) == (2, 500)
@@ -163,7 +165,9 @@ def test_pyomo_network_once_expanded():
         for port in (unit.inlet, unit.outlet):
             port.add(unit.flow, "flow", network.Port.Extensive)
     ends = ("mine", "mill"), ("pit", "mill"), ("mill", "port")
-    model.pipe = network.Arc(ends, rule=lambda m, a, b: {"source": m.unit[a].outlet, "destination": m.unit[b].inlet})
+    model.pipe = network.Arc(
+        ends, rule=lambda m, a, b: {"source": m.unit[a].outlet, "destination": m.unit[b].inlet}
+    )
     model.order = pyo.Constraint(expr=model.unit["port"].flow == 10)
     model.cost = pyo.Objective(expr=model.unit["mine"].flow + 3 * model.unit["pit"].flow)
     with pytest.raises(mcf.NotANetworkError, match="expand_arcs"):
@@ -173,11 +177,15 @@ def test_pyomo_network_once_expanded():
 
 
 def add_budget(model):
-    model.budget = pyo.Constraint(expr=sum((1 + n) ** 2 * x for n, x in enumerate(model.ship.values())) <= 1500)
+    model.budget = pyo.Constraint(
+        expr=sum((1 + n) ** 2 * x for n, x in enumerate(model.ship.values())) <= 1500
+    )
 
 
 def add_loss(model):
-    model.demand["York"].set_value(0.9 * model.ship["Leeds", "York"] + model.ship["Hull", "York"] >= 50)
+    model.demand["York"].set_value(
+        0.9 * model.ship["Leeds", "York"] + model.ship["Hull", "York"] >= 50
+    )
 
 
 def add_square(model):
@@ -236,7 +244,9 @@ def test_analyze_points_arcs_the_way_of_their_indices():
     model = pyo.ConcreteModel()
     model.x = pyo.Var([("a", "b"), ("b", "c"), ("a", "c")], bounds=(0, None))
     need = {"a": -1, "b": 0, "c": 1}
-    model.node = pyo.Constraint(list(need), rule=lambda m, v: sum(m.x[:, v]) - sum(m.x[v, :]) == need[v])
+    model.node = pyo.Constraint(
+        list(need), rule=lambda m, v: sum(m.x[:, v]) - sum(m.x[v, :]) == need[v]
+    )
     assert ("x[a,b]", "node[a]", "node[b]", 1) in analyze(model).arcs
 
 

@@ -28,7 +28,9 @@ def solver():
 
 
 def python(code, *flags):
-    done = subprocess.run([sys.executable, *flags, "-c", code], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, *flags, "-c", code], capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -52,11 +54,15 @@ def test_an_import_registers_it_where_pth_files_are_not_read(order):
 
 
 def test_the_plugin_can_be_imported_before_pyomo():
-    python("import mcfsimplex_pyomo, pyomo.environ as pyo; assert 'mcfsimplex' in pyo.SolverFactory")
+    python(
+        "import mcfsimplex_pyomo, pyomo.environ as pyo; assert 'mcfsimplex' in pyo.SolverFactory"
+    )
 
 
 def test_load_from(model, solver):
-    results = solver.solve(model, load_solutions=False, symbolic_solver_labels=True, save_results=False)
+    results = solver.solve(
+        model, load_solutions=False, symbolic_solver_labels=True, save_results=False
+    )
     assert model.ship["Leeds", "York"].value is None
     assert results.solution(0).objective["cost"]["Value"] == results.problem.lower_bound == OPTIMUM
     model.solutions.load_from(results)
@@ -130,7 +136,9 @@ def test_the_log_and_the_arguments_of_file_solvers(model, tmp_path, capsys):
         assert solver.has_capability("linear")
         assert not solver.has_capability("quadratic_objective")
         solver.solve(model, tee=True, logfile=tmp_path / "log", warmstart=True, keepfiles=False)
-    assert f"the objective is {OPTIMUM}" in (tmp_path / "log").read_text() == capsys.readouterr().out
+    assert (
+        f"the objective is {OPTIMUM}" in (tmp_path / "log").read_text() == capsys.readouterr().out
+    )
 
 
 def test_suffixes_can_be_asked_for_by_name(model, solver):
@@ -204,7 +212,8 @@ def test_the_pyomo_command(tmp_path):
     )
     arguments = ["solve", "--solver=mcfsimplex", "--solver-options=algorithm=primal_simplex"]
     arguments += [f"--save-results={tmp_path / 'out.json'}", "--results-format=json"]
-    python(f"from pyomo.scripting.pyomo_main import main; main({[*arguments, str(tmp_path / 'plan.py')]})")
+    arguments.append(str(tmp_path / "plan.py"))
+    python(f"from pyomo.scripting.pyomo_main import main; main({arguments})")
     solution = json.loads((tmp_path / "out.json").read_text())["Solution"][1]
     assert solution["Objective"]["cost"]["Value"] == OPTIMUM
     assert solution["Constraint"]["demand[York]"]["Dual"] == 8

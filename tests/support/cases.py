@@ -101,7 +101,9 @@ def random_case(rng, costs="small_int", amounts="small_int", most_nodes=7):
     cost = [draw_cost(least_cost, 9) for _ in arcs]
     if costs == "ties":
         cost = [cost_kind.written(value) for value in cost]
-    amount_columns = [[pair[end] for pair in pairs] for pairs in (bounds, balances) for end in (0, 1)]
+    amount_columns = [
+        [pair[end] for pair in pairs] for pairs in (bounds, balances) for end in (0, 1)
+    ]
 
     def write(kind, column):
         return [value if abs(value) == math.inf else kind.written(value) for value in column]

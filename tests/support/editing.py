@@ -48,7 +48,9 @@ class Edited:
         self._set("cost", lambda: self.price(-3, 9))
 
     def capacity(self):
-        self._set("capacity", lambda: self.rng.choice([self.amount(0, 12), self.amount(5, 30), math.inf]))
+        self._set(
+            "capacity", lambda: self.rng.choice([self.amount(0, 12), self.amount(5, 30), math.inf])
+        )
 
     def lower(self):
         self._set("lower", lambda: self.rng.choice([0, 0, self.amount(-3, 1), -math.inf]))
@@ -60,7 +62,11 @@ class Edited:
             self.data.supply_min[node] = self.data.supply_max[node] = supply
 
     def range(self):
-        node, least, most = self.node(), self.rng.choice([-math.inf, self.amount(-9, 0)]), self.amount(0, 30)
+        node, least, most = (
+            self.node(),
+            self.rng.choice([-math.inf, self.amount(-9, 0)]),
+            self.amount(0, 30),
+        )
         self.solver.set_supply(node, supply_min=least, supply_max=most)
         self.data.supply_min[node], self.data.supply_max[node] = least, most
 

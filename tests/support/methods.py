@@ -1,13 +1,17 @@
 """The options that select each way to solve."""
 
-from mcfsimplex.engine.leaving import DUAL_RULES
-from mcfsimplex.engine.pricing import RULES
+from mcfsimplex.engine.rules import DUAL_RULES, PRIMAL_RULES
 from mcfsimplex.engine.run import ALGORITHMS
 
 METHODS = [
     *({"algorithm": algorithm} for algorithm in ("auto", *ALGORITHMS)),
-    *({"algorithm": "primal_simplex", "pricing": rule} for rule in RULES),
+    *({"algorithm": "primal_simplex", "pricing": rule} for rule in PRIMAL_RULES),
     *({"algorithm": "dual_simplex", "pricing": rule} for rule in DUAL_RULES),
+    *({"pricing": "sequential", "strategy": strategy} for strategy in range(3)),
+    {"pricing": "sectional", "sections": 3, "section_candidates": 2, "anti_degeneracy": True},
+    {"pricing": "bbg_queue", "block_size": 1, "page_size": 1, "gambit": 0},
+    {"pricing": "two_phase", "block_size": 2, "second_block_size": 2**30},
+    {"pricing": "altering_list", "block_size": 1, "list_length": 2**30},
 ]
 
 

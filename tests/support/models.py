@@ -19,7 +19,9 @@ def transport():
     stock, need = {"Leeds": 60, "Hull": 70}, {"York": 50, "Bath": 45, "Ely": 20}
     prices = [7, 12, 9, 8, 11, 14]
     model.routes = pyo.Set(initialize=[(p, m) for p in stock for m in need])
-    model.price = pyo.Param(model.routes, initialize=dict(zip(model.routes, prices, strict=True)), mutable=True)
+    model.price = pyo.Param(
+        model.routes, initialize=dict(zip(model.routes, prices, strict=True)), mutable=True
+    )
     model.need = pyo.Param(list(need), initialize=need, mutable=True)
     model.ship = pyo.Var(model.routes, domain=pyo.NonNegativeReals)
     model.supply = pyo.Constraint(list(stock), rule=lambda m, p: sum(m.ship[p, :]) <= stock[p])

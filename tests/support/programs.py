@@ -165,7 +165,9 @@ def piecewise_cost(rng, draft):
     lower, upper = rng.choice([-INF, 0]), rng.choice([INF, INF, 60])
     height = draft.add_column(rng.randint(1, 3), lower, upper, 60)
     for slope in rng.sample(range(-4, 7), rng.randint(2, 4)):
-        draft.rows.append(Row({height: 1, index: -slope}, rng.randint(-9, 9) - slope * column.at, INF))
+        draft.rows.append(
+            Row({height: 1, index: -slope}, rng.randint(-9, 9) - slope * column.at, INF)
+        )
 
 
 def absolute_value(rng, draft):

@@ -1,5 +1,6 @@
 cimport cython
 from libc.stdint cimport int32_t
+from libc.string cimport memchr
 
 from .types cimport flag_t, index_t, value_t
 
@@ -34,6 +35,15 @@ cdef inline void set_cost_at(ArcTable arcs, index_t slot, value_t cost) noexcept
         arcs.narrow_cost[slot] = <int32_t>cost
     else:
         arcs.wide_cost[slot] = cost
+
+
+cdef inline index_t next_reversed(ArcTable arcs, index_t slot) noexcept nogil:
+    """The first reversed slot from this one on, or the count. They are usually few."""
+    if slot >= arcs.count:
+        return arcs.count
+    cdef const flag_t* flags = &arcs.reversed[0]
+    cdef const flag_t* found = <const flag_t*>memchr(flags + slot, True, arcs.count - slot)
+    return <index_t>(found - flags) if found else arcs.count
 
 
 cdef inline void reverse(ArcTable arcs, index_t slot) noexcept nogil:

@@ -19,7 +19,7 @@ cdef class Basis:
     cdef Tree tree
     cdef Pivot pivot
     cdef Incidence incidence
-    cdef readonly bint is_strong
+    cdef readonly bint is_strong, is_forgiven
     cdef bint is_threaded, is_loose
     # The supplies and the flows of full arcs, added up: a limit on every tree arc's flow.
     cdef double forced

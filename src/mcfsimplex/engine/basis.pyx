@@ -14,7 +14,7 @@ cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport INT64_MAX
 
-from .arcs cimport Ends, cost_at, reverse
+from .arcs cimport Ends, cost_at, next_reversed, reverse
 from .tree cimport ROOT, Room, artificial_cost, potential_of, reduced_cost
 from .types cimport NONE
 
@@ -80,7 +80,7 @@ cdef class Basis:
         cdef index_t position, misfits, vertex = ROOT
         cdef double most = 2.0 * MAX_SUPPLY
         with nogil:
-            self.forced = 0
+            self.forced, self.is_forgiven = 0, False
             for position in range(self.tree.count):
                 order[position] = vertex
                 if vertex != ROOT:
@@ -96,11 +96,12 @@ cdef class Basis:
 
         Tree arcs get their own direction back, as their flows are counted afresh.
         """
-        cdef index_t slot
+        cdef index_t slot = -1
         cdef Ends ends
-        for slot in range(self.arcs.count):
-            if not self.arcs.reversed[slot]:
-                continue
+        while True:
+            slot = next_reversed(self.arcs, slot + 1)
+            if slot == self.arcs.count:
+                return
             ends = self.arcs.ends[slot]
             if self.tree.slot[ends.source] == slot or self.tree.slot[ends.target] == slot:
                 reverse(self.arcs, slot)
@@ -187,6 +188,7 @@ cdef class Basis:
     def forgive(self):
         """Change the supplies to those that the present flow meets."""
         cdef index_t vertex
+        self.is_forgiven = True
         for vertex in range(1, self.tree.count):
             if self.tree.slot[vertex] == NONE:
                 self.tree.room[vertex] = _artificial_room(0)
@@ -208,9 +210,10 @@ cdef class Basis:
         cdef index_t slot, vertex
         cdef bint upward
         with nogil:
-            for slot in range(self.arcs.count):
-                if self.arcs.reversed[slot]:
-                    flow[self.arcs.arc[slot]] = self.arcs.width[slot]
+            slot = next_reversed(self.arcs, 0)
+            while slot < self.arcs.count:
+                flow[self.arcs.arc[slot]] = self.arcs.width[slot]
+                slot = next_reversed(self.arcs, slot + 1)
             for vertex in range(1, self.tree.count):
                 slot = self.tree.slot[vertex]
                 if slot != NONE:

@@ -7,7 +7,6 @@ A violated arc leaves the tree, and the cheapest arcs across its cut take the ex
 
 import numpy as np
 
-from mcfsimplex.engine.leaving import DUAL_RULES
 from mcfsimplex.engine.problem import MAX_SUPPLY
 
 cimport cython
@@ -32,12 +31,12 @@ cdef value_t PATIENCE = 50
 ENTRY = np.dtype([("key", np.int64), ("node", np.int32)], align=True)
 
 
-def dual_simplex(Basis basis, problem, Budget budget, str pricing, value_t most_steps=INT64_MAX):
+def dual_simplex(Basis basis, problem, Budget budget, pricing, value_t most_steps=INT64_MAX):
     """Pivot until no bound is violated, and return True. Return False if a cut is short of
     room, if the budget or the steps run out, or before a number could overflow."""
     if basis.incidence is None:
         basis.incidence = Incidence(basis.arcs, problem)
-    cdef _Dual dual = _Dual(basis, DUAL_RULES[pricing](basis.tree))
+    cdef _Dual dual = _Dual(basis, pricing(basis.tree))
     cdef int finished
     with nogil:
         finished = dual.run(budget, most_steps)

@@ -23,7 +23,11 @@ def changed_arcs(old, new):
     cdef index_t arc, shapes = 0, prices = 0
     with nogil:
         for arc in range(tail.shape[0]):
-            if width[arc] != new_width[arc] or tail[arc] != new_tail[arc] or head[arc] != new_head[arc]:
+            if (
+                width[arc] != new_width[arc]
+                or tail[arc] != new_tail[arc]
+                or head[arc] != new_head[arc]
+            ):
                 reshaped[shapes] = arc
                 shapes += 1
             if cost[arc] != new_cost[arc]:

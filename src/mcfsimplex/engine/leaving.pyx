@@ -72,7 +72,8 @@ cdef class MultiplePartial(Leaving):
             if self.held:
                 break
         for position in range(self.held):
-            if violation(self.tree, self.basket[position]) > violation(self.tree, self.basket[best]):
+            vertex = self.basket[position]
+            if violation(self.tree, vertex) > violation(self.tree, self.basket[best]):
                 best = position
         return self.basket[best] if self.held else NONE
 
@@ -134,10 +135,3 @@ cdef class SteepestEdge(Leaving):
         for vertex in range(1, self.tree.count):
             self.is_listed[vertex] = False
             self.notice(&vertex, 1)
-
-
-DUAL_RULES = {
-    "steepest_edge": SteepestEdge,
-    "first_eligible": FirstEligible,
-    "multiple_partial": MultiplePartial,
-}

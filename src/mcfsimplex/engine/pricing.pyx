@@ -1,11 +1,12 @@
-"""Rules for choosing the entering arc."""
+"""The interface for choosing the entering arc, and the block searches."""
+
+import numpy as np
 
 cimport cython
 from libc.math cimport sqrt
 from libc.stdint cimport int32_t
 
 from .arcs cimport Ends
-from .tree cimport reduced_cost
 from .types cimport NONE, modular_t
 
 ctypedef fused cost_t:
@@ -32,29 +33,40 @@ cdef class Pricing:
         """Learn from a pivot: the length of its cycle and how many potentials it moved."""
 
 
-cdef class BlockSearch(Pricing):
-    """The best arc of the next block of sqrt(m) that holds an eligible one."""
+cdef class Listing(Pricing):
+    """A rule that keeps the best `capacity` arcs that it has seen."""
 
-    cdef index_t block, cursor, capacity, listed
-    # The best arcs seen, best first.
-    cdef index_t[LIST_LENGTH] candidate
-    cdef value_t[LIST_LENGTH] gain
-
-    def __init__(self, ArcTable arcs, Tree tree):
+    def __init__(self, ArcTable arcs, Tree tree, capacity):
         super().__init__(arcs, tree)
-        self.block = max(SMALLEST_BLOCK, <index_t>sqrt(arcs.count))
-        self.capacity = 1
+        self.capacity = max(1, min(capacity, arcs.count))
+        self.candidate = np.empty(self.capacity, np.int32)
+        self.gain = np.empty(self.capacity, np.int64)
 
-    cdef index_t select(self) noexcept nogil:
-        cdef index_t position, end, kept = self.listed, unseen = self.arcs.count
-        cdef value_t reduced
+    cdef void reprice_list(self) noexcept nogil:
+        """Drop the arc that has just entered, and those that are no longer eligible."""
+        cdef index_t position, kept = self.listed
         self.listed = 0
         for position in range(1, kept):
-            reduced = reduced_cost(self.tree, self.arcs, self.candidate[position])
-            self.priced += 1
-            if reduced < 0:
-                _enlist(self, self.candidate[position], reduced)
+            offer(self, self.candidate[position])
 
+    cdef void scan_every(self, index_t first, index_t step) noexcept nogil:
+        while first < self.arcs.count:
+            offer(self, first)
+            first += step
+
+
+cdef class BlockSearch(Listing):
+    """The best arc of the next block, of sqrt(m) by default, that holds an eligible one."""
+
+    cdef index_t block
+
+    def __init__(self, ArcTable arcs, Tree tree, block_size=None, list_length=1):
+        super().__init__(arcs, tree, list_length)
+        self.block = block_size or max(SMALLEST_BLOCK, <index_t>sqrt(arcs.count))
+
+    cdef index_t select(self) noexcept nogil:
+        cdef index_t end, unseen = self.arcs.count
+        self.reprice_list()
         while unseen > 0:
             end = min(self.cursor + self.block, self.arcs.count)
             if self.arcs.narrow:
@@ -70,15 +82,30 @@ cdef class BlockSearch(Pricing):
 
 
 @cython.final
+cdef class BestEligible(BlockSearch):
+    """The best of all arcs."""
+
+    def __init__(self, ArcTable arcs, Tree tree):
+        super().__init__(arcs, tree, arcs.count)
+
+
+@cython.final
+cdef class AlteringList(BlockSearch):
+    """Block search that keeps its runners-up for the next pivot."""
+
+    def __init__(self, ArcTable arcs, Tree tree, block_size=None, list_length=None):
+        super().__init__(arcs, tree, block_size, list_length or max(3, int(sqrt(arcs.count) / 100)))
+
+
+@cython.final
 cdef class AdaptiveList(BlockSearch):
-    """Block search that keeps its runners-up and fits the block to the work of a pivot."""
+    """An altering list that fits its block to the work of a pivot."""
 
     cdef index_t pivots, degenerate_pivots, full_block
     cdef value_t cycle_steps, shift_steps
 
     def __init__(self, ArcTable arcs, Tree tree):
-        super().__init__(arcs, tree)
-        self.capacity = LIST_LENGTH
+        super().__init__(arcs, tree, None, LIST_LENGTH)
         self.full_block = self.block
         self.block = max(SMALLEST_BLOCK, self.full_block // 2)
 
@@ -105,37 +132,18 @@ cdef class AdaptiveList(BlockSearch):
         self.cycle_steps = self.shift_steps = 0
 
 
-cdef inline value_t _threshold(BlockSearch rule) noexcept nogil:
-    return rule.gain[rule.listed - 1] if rule.listed == rule.capacity else 0
-
-
-cdef inline void _enlist(BlockSearch rule, index_t slot, value_t reduced) noexcept nogil:
-    if rule.listed < rule.capacity:
-        rule.listed += 1
-    cdef index_t position = rule.listed - 1
-    while position > 0 and rule.gain[position - 1] > reduced:
-        rule.gain[position] = rule.gain[position - 1]
-        rule.candidate[position] = rule.candidate[position - 1]
-        position -= 1
-    rule.gain[position] = reduced
-    rule.candidate[position] = slot
-
-
 cdef inline void _scan(
     BlockSearch rule, const cost_t* cost, Py_ssize_t first, Py_ssize_t end
 ) noexcept nogil:
     # Scalar on purpose: AVX2 gathers lose to it (see benchmarks/pricing_kernels.c).
     cdef const Ends* ends = &rule.arcs.ends[0]
     cdef const modular_t* potential = &rule.tree.potential[0]
-    cdef value_t reduced, threshold = _threshold(rule)
+    cdef value_t reduced, limit = threshold(rule)
     cdef Py_ssize_t slot
     for slot in range(first, end):
         reduced = <value_t>(
             <modular_t>cost[slot] - potential[ends[slot].source] + potential[ends[slot].target]
         )
-        if cython.unlikely(reduced < threshold):
-            _enlist(rule, <index_t>slot, reduced)
-            threshold = _threshold(rule)
-
-
-RULES = {"adaptive_list": AdaptiveList, "block_search": BlockSearch}
+        if cython.unlikely(reduced < limit):
+            enlist(rule, <index_t>slot, reduced)
+            limit = threshold(rule)

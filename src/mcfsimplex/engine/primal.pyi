@@ -1,4 +1,6 @@
+from collections.abc import Callable
+
 from .basis import Basis
 from .budget import Budget
 
-def primal_simplex(basis: Basis, budget: Budget, pricing: str) -> bool: ...
+def primal_simplex(basis: Basis, budget: Budget, pricing: Callable[..., object]) -> bool: ...

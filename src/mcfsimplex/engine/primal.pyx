@@ -1,7 +1,5 @@
 """The primal network simplex method."""
 
-from mcfsimplex.engine.pricing import RULES
-
 from .basis cimport Basis
 from .budget cimport Budget
 from .invariants cimport CHECKED, check_tree
@@ -9,12 +7,12 @@ from .pricing cimport Pricing
 from .types cimport NONE, index_t, value_t
 
 
-def primal_simplex(Basis basis, Budget budget, str pricing):
+def primal_simplex(Basis basis, Budget budget, pricing):
     """Pivot until the basis is optimal or the budget is spent, and return True.
 
     Only a strongly feasible basis is safe from cycling. If another stalls, return False.
     """
-    cdef Pricing rule = RULES[pricing](basis.arcs, basis.tree)
+    cdef Pricing rule = pricing(basis.arcs, basis.tree)
     cdef int stalled
     with nogil:
         stalled = _pivot_loop(basis, rule, budget)

@@ -9,6 +9,8 @@ from .basis import Basis, Repair
 from .budget import Budget
 from .crossover import crossover
 from .dual import dual_simplex
+from .leaving import SteepestEdge
+from .pricing import AdaptiveList
 from .primal import primal_simplex
 from .problem import Problem, Start, Values, max_cost
 from .residual import ResidualGraph
@@ -30,7 +32,8 @@ FLOW_METHODS = {
 ALGORITHMS = ("primal_simplex", "dual_simplex", *FLOW_METHODS)
 
 # Left to choose, a warm solve gives the dual simplex this many steps for each arc.
-DUAL_STEPS_PER_ARC = 40
+# That settles edits with small cuts; where the cuts are large the primal is faster.
+DUAL_STEPS_PER_ARC = 3
 DUAL_STEPS_AT_LEAST = 100_000
 
 
@@ -39,9 +42,9 @@ class Run:
     """`used` collects the algorithms that have made an iteration."""
 
     algorithm: str
-    pricing: str
-    dual_pricing: str
     budget: Budget
+    pricing: Callable[..., object] = AdaptiveList
+    dual_pricing: Callable[..., object] = SteepestEdge
     used: list[str] = field(default_factory=list)
 
     @property
@@ -71,20 +74,18 @@ class Run:
         """Bring the tree's flows within their bounds: by dual pivots as far as they are
         wanted and get anywhere, and then by artificial arcs."""
         is_asked = self.algorithm == "dual_simplex"
-        shifted, before = None, self.budget.iterations
-        try:
-            if self.algorithm != "primal_simplex" and basis.rebalance(problem.supply, Repair.LOOSE):
-                shifted = edits.shift_costs(basis, flip=is_asked)
-                if is_asked:
-                    basis.rebalance(problem.supply, Repair.LOOSE)
-                steps = DUAL_STEPS_PER_ARC * len(problem.tail) + DUAL_STEPS_AT_LEAST
-                steps = 2**62 if is_asked else steps
-                dual_simplex(basis, problem, self.budget, self.dual_pricing, steps)
-        finally:
-            if shifted is not None and len(shifted):
-                edits.reprice(basis, shifted, problem.cost)
-            basis.rebalance(problem.supply, Repair.FEASIBLE)
+        if self.algorithm != "primal_simplex" and basis.rebalance(problem.supply, Repair.LOOSE):
+            shifted, before = edits.shift_costs(basis, flip=is_asked), self.budget.iterations
+            if is_asked:
+                basis.rebalance(problem.supply, Repair.LOOSE)
+            steps = DUAL_STEPS_PER_ARC * len(problem.tail) + DUAL_STEPS_AT_LEAST
+            dual_simplex(
+                basis, problem, self.budget, self.dual_pricing, 2**62 if is_asked else steps
+            )
             self._note("dual_simplex", before)
+            if len(shifted):
+                edits.reprice(basis, shifted, problem.cost)
+        basis.rebalance(problem.supply, Repair.FEASIBLE)
 
     def resume(self, basis: Basis, supply: Values) -> None:
         before = self.budget.iterations

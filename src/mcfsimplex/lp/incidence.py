@@ -62,7 +62,9 @@ def as_network(program: LinearProgram) -> Incidence | None:
     if program.integer.any():
         fractional = np.concatenate(
             [
-                ~is_whole(lower) | ~is_whole(upper) | (program.integer & ~is_whole(tidy(1 / scale))),
+                ~is_whole(lower)
+                | ~is_whole(upper)
+                | (program.integer & ~is_whole(tidy(1 / scale))),
                 ~is_whole(limits[0]) | ~is_whole(limits[1]),
             ]
         )

@@ -64,7 +64,7 @@ def linprog(
         row_lower=np.append(np.full(len(limits), -np.inf), levels),
         row_upper=np.append(limits, levels),
         integer=_integers(integrality, len(cost)),
-    )  # type: ignore[misc]
+    )
     split = len(limits)
     names = Names(
         row=lambda row: f"A_ub[{row}]" if row < split else f"A_eq[{row - split}]",
@@ -129,7 +129,12 @@ def _integers(integrality: Any, columns: int) -> np.ndarray:
 
 
 def _as_scipy(result: Result, split: int) -> OptimizeResult:
-    program, values, duals, reduced = result.program, result.values, result.duals, result.reduced_costs
+    program, values, duals, reduced = (
+        result.program,
+        result.values,
+        result.duals,
+        result.reduced_costs,
+    )
     residuals: list[Floats | None] = [None] * 4
     marginals: list[Floats | None] = [None] * 4
     if values is not None:

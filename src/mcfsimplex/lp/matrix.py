@@ -28,7 +28,9 @@ class Matrix:
     shape: tuple[int, int]
 
     @classmethod
-    def of(cls, row: ArrayLike, column: ArrayLike, value: ArrayLike, shape: tuple[int, int]) -> Self:
+    def of(
+        cls, row: ArrayLike, column: ArrayLike, value: ArrayLike, shape: tuple[int, int]
+    ) -> Self:
         """From entries in any order. Those in one place add up, and may cancel."""
         rows, columns = np.array(row, np.int32), np.array(column, np.int32)
         values = np.array(value, np.float64)
@@ -86,7 +88,11 @@ class Matrix:
     def take_columns(self, columns: Indices) -> "Matrix":
         """`columns` is sorted, and may name a column more than once."""
         copies = np.bincount(columns, minlength=self.shape[1])
-        times = copies[self.column]
+        times = copies.astype(np.int32)[self.column]
+        if copies.max(initial=0) <= 1:
+            kept, place = times != 0, np.cumsum(copies, dtype=np.int32) - 1
+            entries = self.row[kept], place[self.column[kept]], self.value[kept]
+            return Matrix(*entries, (self.shape[0], len(columns)))
         column = ranges((np.cumsum(copies) - copies)[self.column], times).astype(np.int32)
         shape = self.shape[0], len(columns)
         return Matrix(np.repeat(self.row, times), column, np.repeat(self.value, times), shape)

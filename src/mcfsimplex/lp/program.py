@@ -45,8 +45,8 @@ class LinearProgram:
     integer: Mask
     # In a reduced program, what each part stands for in the one as written: its
     # columns are numbered first, and its rows after them.
-    column_origin: Indices = field(default=None, repr=False)  # type: ignore[assignment]
-    row_origin: Indices = field(default=None, repr=False)  # type: ignore[assignment]
+    column_origin: Indices = field(default=None, repr=False)  # type: ignore[arg-type]
+    row_origin: Indices = field(default=None, repr=False)  # type: ignore[arg-type]
 
     @property
     def rows(self) -> int:

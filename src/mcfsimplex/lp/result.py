@@ -92,7 +92,8 @@ def _moving_columns(recognition: Recognition, solution: Solution) -> Indices:
     further = flow.copy()
     stride = 1 + np.abs(flow).max(initial=0)
     np.add.at(further, np.asarray(solution.cycle), stride * np.asarray(solution.cycle_direction))
-    return np.flatnonzero(~np.isclose(*map(recognition.values, (flow, further)), SAME, 0))
+    before, after = recognition.values(flow), recognition.values(further)
+    return np.flatnonzero(~np.isclose(before, after, SAME, 0))
 
 
 def conflict_of(

@@ -61,7 +61,7 @@ class Session:
         last, self._last = self._last, (network, arc_keys, node_keys)
         if last is None:
             return
-        before = last[0].tail, last[0].head, *last[1:]
+        before: tuple[Any, ...] = last[0].tail, last[0].head, *last[1:]
         if all(map(np.array_equal, before, (network.tail, network.head, arc_keys, node_keys))):
             return
         hint = self._memory.as_hint()

@@ -35,14 +35,15 @@ def solve_exact(network: Network, grounded: Grounded, run: Run, memory: Memory |
     form = StandardForm(integers, unlimited)
     if memory:
         memory.meet(grounded, form)
-    feasible = _feasible_flow(form, run, memory)
+    # Solving without costs would spoil the kept basis, so that starts from a copy.
+    feasible = _feasible_flow(form, run, memory and memory.scratch_copy())
     if feasible.leftover.any() and network.tolerance and not run.budget.exhausted:
         slack = StandardForm(_with_slack(integers, unlimited, network.tolerance), unlimited)
         widened = _feasible_flow(slack, run)
         if widened.leftover.any() and not run.budget.exhausted:
             return _infeasible(slack, widened)
         form = StandardForm(_after_least_slack(integers, slack, run), unlimited)
-        feasible = _feasible_flow(form, run, memory)
+        feasible = _feasible_flow(form, run, memory and memory.scratch_copy())
     if feasible.leftover.any() and not run.budget.exhausted:
         return _infeasible(form, feasible)
 

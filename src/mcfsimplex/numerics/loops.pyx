@@ -3,6 +3,7 @@
 import numpy as np
 
 from libc.math cimport copysign, fabs
+from libc.string cimport memcpy
 from libc.stdint cimport int8_t
 
 from mcfsimplex.engine.types cimport index_t, modular_t, value_t
@@ -13,6 +14,11 @@ ctypedef fused number_t:
 
 # From here on every float is an integer.
 cdef double ALL_WHOLE = 2.0**52
+# Adding this rounds a float to an integer, which is then in its last bits.
+cdef double ANCHOR = 1.5 * 2.0**52
+
+cdef enum:
+    BLOCK = 256
 
 
 def reduced_costs(
@@ -91,23 +97,46 @@ def rounded(const double[:] values, double factor, double limit, value_t unlimit
 
 
 def fill_on_grid(
-    const double[:] values, double factor, double limit, value_t unlimited, value_t[::1] integers
+    const double[::1] values, double factor, double limit, value_t unlimited, value_t[::1] integers
 ):
     """As `rounded`, up to the first value that it would change. Returns whether none would."""
-    cdef Py_ssize_t index, count = values.shape[0]
+    cdef Py_ssize_t first, length, index
     cdef double value
-    with nogil:
-        for index in range(count):
+    for first in range(0, values.shape[0], BLOCK):
+        length = min(BLOCK, values.shape[0] - first)
+        if _fill_block(&values[first], factor, &integers[first], length):
+            continue
+        for index in range(first, first + length):
             value = values[index]
             if fabs(value) > limit:
                 integers[index] = unlimited if value > 0 else -unlimited
                 continue
             integers[index] = _nearest(value * factor)
             if integers[index] / factor != value:
-                break
-        else:
-            index = count
-    return index == count
+                return False
+    return True
+
+
+cdef bint _fill_block(
+    const double* values, double factor, value_t* integers, Py_ssize_t length
+) noexcept:
+    """The usual case, of values on the grid and below 2**50, in a form that vectorises."""
+    cdef Py_ssize_t index
+    cdef modular_t whole, wrong = 0
+    cdef double anchored, anchor = ANCHOR
+    for index in range(length):
+        anchored = values[index] * factor + anchor
+        whole = _bits(anchored) - _bits(anchor)
+        integers[index] = <value_t>whole
+        wrong |= (whole + (<modular_t>1 << 50)) >> 51
+        wrong |= _bits((anchored - anchor) / factor) ^ _bits(values[index])
+    return wrong == 0
+
+
+cdef inline modular_t _bits(double value) noexcept:
+    cdef modular_t bits = 0
+    memcpy(&bits, &value, sizeof(bits))
+    return bits
 
 
 def divided_in_place(values, double divisor):

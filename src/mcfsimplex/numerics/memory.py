@@ -39,6 +39,11 @@ class Memory:
     def start_from(self, hint: Hint | None) -> None:
         self.hint, self.kept = hint, None
 
+    def scratch_copy(self) -> "Memory":
+        copy = Memory(self.as_hint(), keeps=False)
+        copy.met = self.met
+        return copy
+
     def as_hint(self) -> Hint | None:
         if not (self.kept and self.met):
             return self.hint
@@ -48,8 +53,15 @@ class Memory:
         return Hint(grounded.basis(state, forest))
 
     def solve(self, problem: Problem, run: Run) -> engine.Basis:
-        if self.kept and run.can_resume:
-            self.kept.solve(problem, run)
+        try:
+            return self._solve(problem, run)
+        except BaseException:
+            # An edit may be half made, so only the tree's shape can still be trusted.
+            self.start_from(self.as_hint())
+            raise
+
+    def _solve(self, problem: Problem, run: Run) -> engine.Basis:
+        if self.kept and run.can_resume and self.kept.solve(problem, run):
             return self.kept.basis
         is_hinted = self.hint is not None and run.can_resume
         if self.hint and self.met and is_hinted:

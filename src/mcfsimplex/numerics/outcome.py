@@ -52,8 +52,6 @@ def duals(grounded: Grounded, costs: Scaled, optimum: Optimum) -> tuple[Scaled, 
     """The potentials, with the ground at zero, and the reduced costs."""
     tail, head = grounded.tail, grounded.head
     potential, cost = optimum.potential - optimum.potential[-1], costs.values
-    if cost.dtype == np.float64:
-        potential = np.ldexp(potential.astype(np.float64), optimum.exponent)
     if cost.dtype == potential.dtype != object:
         reduced = loops.reduced_costs(tail, head, cost, potential)
     else:

@@ -83,7 +83,7 @@ def decimal_integers(
 
     Values beyond `limit` become +-UNLIMITED; `most` is the largest of the others.
     """
-    entries = [distinct(column) for column in columns]
+    entries = [np.ascontiguousarray(distinct(column)) for column in columns]
     integers = [np.empty(len(column), np.int64) for column in entries]
     for decimals in range(MOST_DECIMALS + 1):
         factor = 10**decimals

@@ -32,7 +32,9 @@ def rows_as_bounds(program: LinearProgram) -> Step | None:
         reduced = program.reduced_costs(others, weight)
         return others + bounds.charged(np.maximum(reduced, 0), np.minimum(reduced, 0))
 
-    return Step(program.with_rows(kept).changed(lower=bounds.lower, upper=bounds.upper), duals=duals)
+    return Step(
+        program.with_rows(kept).changed(lower=bounds.lower, upper=bounds.upper), duals=duals
+    )
 
 
 class Tightening:

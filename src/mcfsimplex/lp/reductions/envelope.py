@@ -86,7 +86,10 @@ class Envelope:
             return [(self.pieces[-1], weight), *_times(self.last.loads, -rates[-1])]
         after = bisect_left(rates, 0)
         share = rates[after] / (rates[after] - rates[after - 1])
-        return [(self.pieces[after - 1], weight * share), (self.pieces[after], weight * (1 - share))]
+        return [
+            (self.pieces[after - 1], weight * share),
+            (self.pieces[after], weight * (1 - share)),
+        ]
 
 
 def _times(loads: Loads, factor: float) -> Loads:

@@ -126,9 +126,15 @@ def _find(program: LinearProgram) -> Iterator[Epigraph]:
         return
     rows_of: dict[int, list[int]] = {column: [] for column in candidates.tolist()}
     entries = np.isin(matrix.column, candidates)
-    for row, column in zip(matrix.row[entries].tolist(), matrix.column[entries].tolist(), strict=True):
+    for row, column in zip(
+        matrix.row[entries].tolist(), matrix.column[entries].tolist(), strict=True
+    ):
         rows_of[column].append(row)
-    start, column_at, value_at = matrix.start.tolist(), matrix.column.tolist(), matrix.value.tolist()
+    start, column_at, value_at = (
+        matrix.start.tolist(),
+        matrix.column.tolist(),
+        matrix.value.tolist(),
+    )
 
     used_rows: set[int] = set()
     used_bases: set[int] = set()

@@ -38,11 +38,36 @@ def substitute_totals(program: LinearProgram) -> Step | None:
     entries, level = entries[best], level[best]
     if not len(entries):
         return None
-    vanishes = is_implied(_substituted(program, entries, level).program)[matrix.row[entries]]
+    vanishes = is_implied(_left_behind(program, entries, level))
     if not vanishes.any():
         return None
     step = _substituted(program, entries[vanishes], level[vanishes])
     return step._replace(program=step.program.relaxing(matrix.row[entries[vanishes]]))
+
+
+def _left_behind(program: LinearProgram, pivots: Indices, level: Floats) -> LinearProgram:
+    """The pivots' rows alone, as they would stay behind."""
+    matrix = program.matrix
+    rows, columns = matrix.row[pivots], matrix.column[pivots]
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns] = upper[columns] = 0
+    row_lower, row_upper = _limits_on_rest(program, pivots, level)
+    return program.changed(
+        matrix=matrix.take_rows(rows),
+        lower=lower,
+        upper=upper,
+        row_lower=row_lower,
+        row_upper=row_upper,
+    )
+
+
+def _limits_on_rest(
+    program: LinearProgram, pivots: Indices, level: Floats
+) -> tuple[Floats, Floats]:
+    columns, pivot = program.matrix.column[pivots], program.matrix.value[pivots]
+    terms = pivot * program.lower[columns], pivot * program.upper[columns]
+    ends = [tidy(level - term, abs(level) + abs(term)) for term in terms]
+    return np.minimum(*ends), np.maximum(*ends)
 
 
 def substitute_pairs(program: LinearProgram) -> Step | None:
@@ -129,9 +154,7 @@ def _substituted(program: LinearProgram, pivots: Indices, level: Floats) -> Step
     constant = scattered(program.columns, columns, level / pivot)
     row_lower = matrix.minus_product(program.row_lower, constant)
     row_upper = matrix.minus_product(program.row_upper, constant)
-    terms = pivot * program.lower[columns], pivot * program.upper[columns]
-    ends = [tidy(level - term, abs(level) + abs(term)) for term in terms]
-    row_lower[rows], row_upper[rows] = np.minimum(*ends), np.maximum(*ends)
+    row_lower[rows], row_upper[rows] = _limits_on_rest(program, pivots, level)
     cost = program.reduced_costs(scattered(program.rows, rows, program.cost[columns] / pivot))
     kept = np.flatnonzero(which < 0)
     reduced = program.changed(matrix=combined, cost=cost, row_lower=row_lower, row_upper=row_upper)
