@@ -61,8 +61,9 @@ class Session:
         last, self._last = self._last, (network, arc_keys, node_keys)
         if last is None:
             return
-        before: tuple[Any, ...] = last[0].tail, last[0].head, *last[1:]
-        if all(map(np.array_equal, before, (network.tail, network.head, arc_keys, node_keys))):
+        before = last[0].tail, last[0].head, last[1], last[2]
+        after = network.tail, network.head, arc_keys, node_keys
+        if all(np.array_equal(*pair) for pair in zip(before, after, strict=True)):
             return
         hint = self._memory.as_hint()
         if hint and hint.basis:
