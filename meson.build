@@ -23,8 +23,10 @@ add_project_arguments(
 
 compiled = {
   'src/mcfsimplex/engine': [
-    'arcs', 'basis', 'budget', 'classic_pricing', 'crossover', 'dual', 'edits', 'heap',
-    'incidence', 'invariants', 'leaving', 'pivot', 'pricing', 'primal', 'residual', 'shortest_paths', 'spanning', 'tree',
+    'arcs', 'basis', 'budget', 'canceling', 'classic_pricing', 'crossover', 'dual', 'edits',
+    'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'parallel_pricing', 'pivot',
+    'pricing', 'primal', 'push_relabel', 'relaxation', 'residual', 'shortest_paths', 'spanning',
+    'tree',
   ],
   'src/mcfsimplex/numerics': ['loops', 'settle'],
   'src/mcfsimplex/lp': ['kernels'],

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import gaussian_filter
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
@@ -181,6 +182,47 @@ def supply_chain(arcs: int, seed: int) -> Instance:
     )
 
 
+def vision(arcs: int, seed: int) -> Instance:
+    """Image segmentation: a grid of voxels, each tied to the source or the sink, at full flow."""
+    rng = np.random.default_rng(seed)
+    side = round((arcs / 7) ** (1 / 3))
+    voxel = np.arange(side**3).reshape(side, side, side)
+    source, sink = voxel.size, voxel.size + 1
+    shade = gaussian_filter(rng.normal(size=voxel.shape), 3)
+    shade = shade / shade.std() + rng.normal(0, 0.5, voxel.shape)
+    pull, is_bright = 1 + (20 * abs(shade)).astype(np.int64), shade > 0
+    links = [(np.where(is_bright, source, voxel), np.where(is_bright, voxel, sink), pull)]
+    for axis in range(3):
+        one, other = (voxel.take(part, axis) for part in (range(side - 1), range(1, side)))
+        likeness = 1 + (30 * np.exp(-((shade.flat[one] - shade.flat[other]) ** 2))).astype(np.int64)
+        links += [(one, other, likeness), (other, one, likeness)]
+    groups = [(u, v, rng.integers(1, MAX_COST + 1, limit.shape), limit) for u, v, limit in links]
+    instance = _assemble(np.zeros(sink + 1), *groups)
+    ends = instance.tail.astype(np.int32), instance.head.astype(np.int32)
+    graph = csr_array((instance.capacity.astype(np.int32), ends), shape=(sink + 1, sink + 1))
+    instance.supply[[source, sink]] = maximum_flow(graph, source, sink).flow_value * np.array(
+        [1, -1]
+    )
+    return instance
+
+
+def circulation(arcs: int, seed: int) -> Instance:
+    """Random, eight arcs a node and no supplies, with a fifth of the costs negative."""
+    rng = np.random.default_rng(seed)
+    tail, step = rng.integers(0, arcs // 8 - 1, (2, arcs))
+    cost = rng.integers(-MAX_COST // 4, MAX_COST + 1, arcs)
+    capacity = rng.integers(1, MAX_CAPACITY + 1, arcs)
+    return _assemble(np.zeros(arcs // 8), (tail, (tail + 1 + step) % (arcs // 8), cost, capacity))
+
+
+def shuffled(instance: Instance, seed: int) -> Instance:
+    """The same network with its arcs in a random order and its nodes renumbered."""
+    rng = np.random.default_rng(seed)
+    order, number = rng.permutation(len(instance.tail)), rng.permutation(len(instance.supply))
+    tail, head, cost, capacity = (column[order] for column in instance[:4])
+    return Instance(number[tail], number[head], cost, capacity, instance.supply[np.argsort(number)])
+
+
 class Family(NamedTuple):
     generate: Callable[[int, int], Instance]
     arcs: int
@@ -195,3 +237,4 @@ FAMILIES = {
     "assignment": Family(assignment, 524_288),
     "supply_chain": Family(supply_chain, 364_000),
 }
+MORE_FAMILIES = {"vision": Family(vision, 262_144), "circulation": Family(circulation, 262_144)}

@@ -14,6 +14,9 @@ SECTIONS = {
     "large_edits": "warm",
     "pyomo_edits": "warm",
     "many_edits": "warm",
+    **dict.fromkeys(("auto", "auto_small", "auto_large", "auto_other", "auto_shuffled"), "methods"),
+    **dict.fromkeys(("own_best", "cost_scaling", "threads", "tiny", "huge"), "methods"),
+    "pricing": "pricing_rules",
 }
 
 

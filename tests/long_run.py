@@ -2,53 +2,59 @@
 
     python tests/long_run.py [COUNT [FIRST_SEED]]
 
-It prints each seed that disagrees. A minute of work on one network ends the run as a hang.
+It prints each seed that disagrees. A minute of work on one batch ends the run as a hang.
 """
 
 import faulthandler
 import random
 import signal
 import sys
-import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+import mcfsimplex as mcf
 from mcfsimplex.engine.run import ALGORITHMS
-from support.cases import AMOUNT_KINDS, COST_KINDS, check, random_case
+from support.cases import AMOUNT_KINDS, COST_KINDS, judge, random_case
 
-BATCH = 500
+BATCH = 100
 
 
-def draw(seed):
-    rng = random.Random(seed)
-    kinds = rng.choice(list(COST_KINDS)), rng.choice(list(AMOUNT_KINDS))
-    algorithm = rng.choice(["auto", rng.choice(ALGORITHMS)])
-    return random_case(rng, *kinds), algorithm, kinds
+def settings(seed):
+    """The kinds of number and the algorithm, which a batch shares. Most use the default."""
+    rng = random.Random(seed // BATCH)
+    algorithm = rng.choice(ALGORITHMS) if rng.random() < 0.1 else "auto"
+    return rng.choice(list(COST_KINDS)), rng.choice(list(AMOUNT_KINDS)), algorithm
 
 
 def run_batch(seeds):
-    tally = Counter()
     faulthandler.register(signal.SIGVTALRM, chain=True)
-    for seed in seeds:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 60)
-        case, algorithm, kinds = draw(seed)
-        try:
-            tally[str(check(case, algorithm=algorithm).status)] += 1
-        except Exception as error:
-            tally["disagreed"] += 1
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            print(seed, *kinds, algorithm, f"{place.name}:{place.lineno}", repr(error), flush=True)
-    return tally
+    signal.setitimer(signal.ITIMER_VIRTUAL, 60)
+    *kinds, algorithm = settings(seeds[0])
+    steps = (
+        lambda case: case.network(),
+        lambda _, network: mcf.solve(network, algorithm),
+        lambda _, network, solution: mcf.verify(network, solution),
+        lambda case, _, solution, __: judge(case, solution),
+    )
+    # One step for all cases at a time is much faster than all steps for one case.
+    trails = {seed: [random_case(random.Random(seed), *kinds, most_nodes=6)] for seed in seeds}
+    for step in steps:
+        for seed, trail in list(trails.items()):
+            try:
+                trail.append(step(*trail))
+            except Exception as error:
+                print(seed, *kinds, algorithm, repr(error), flush=True)
+                del trails[seed]
+    statuses = Counter(str(trail[2].status) for trail in trails.values())
+    return statuses + Counter(disagreed=len(seeds) - len(trails))
 
 
 def main(count=1_000_000, first=0):
-    seeds = range(first, first + count)
-    batches = [seeds[start : start + BATCH] for start in range(0, count, BATCH)]
+    seeds, tally = range(first, first + count), Counter()
     with ProcessPoolExecutor() as pool:
-        tally = Counter()
-        for done, batch in enumerate(pool.map(run_batch, batches), 1):
+        for batch in pool.map(run_batch, (seeds[at : at + BATCH] for at in range(0, count, BATCH))):
             tally += batch
-            if done % 100 == 0:
+            if tally.total() % 50_000 == 0:
                 print(f"{tally.total():,} so far", file=sys.stderr, flush=True)
     print(f"{count:,} networks: {dict(tally)}")
     return int(tally["disagreed"] > 0)

@@ -90,6 +90,8 @@ class Engine:
                 f"Solved a network of {network.num_nodes:,} nodes and {network.num_arcs:,} arcs "
                 f"by {stats.algorithm} in {stats.iterations:,} iterations"
             )
+            if stats.reason:
+                log.line(f"Method: {stats.reason}")
         results = as_results(reading, result)
         objective = results.incumbent_objective
         ending = result.message if objective is None else f"the objective is {objective:.15g}"

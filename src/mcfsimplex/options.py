@@ -7,11 +7,12 @@ from functools import partial
 from typing import Any, Self
 
 from .engine.budget import Budget
+from .engine.methods import FLOW_METHODS
 from .engine.rules import DUAL_RULES, PRIMAL_RULES, Rule
 from .engine.run import ALGORITHMS, Run
 from .errors import InputError, unknown_name
 
-GENERAL = ("algorithm", "pricing", "threads", "time_limit", "iteration_limit", "partial")
+GENERAL = ("algorithm", "variant", "pricing", "threads", "time_limit", "iteration_limit", "partial")
 PARAMETERS = tuple(
     dict.fromkeys(name for rule in PRIMAL_RULES.values() for name in rule.parameters)
 )
@@ -23,6 +24,7 @@ SIZE = (1, 2**30)
 @dataclass(frozen=True)
 class Options:
     algorithm: str = "auto"
+    variant: str | None = None
     pricing: str | None = None
     threads: int = 1
     time_limit: float | None = None
@@ -40,6 +42,12 @@ class Options:
     def __post_init__(self) -> None:
         if self.algorithm not in ("auto", *ALGORITHMS):
             raise unknown_name("algorithm", self.algorithm, ("auto", *ALGORITHMS))
+        method = FLOW_METHODS.get(self.algorithm)
+        variants = [name for name in method.variants if name] if method else []
+        if self.variant is not None and not variants:
+            raise InputError(f"the algorithm {self.algorithm} has no variants")
+        if self.variant not in (None, *variants):
+            raise unknown_name("variant", self.variant, variants)
         if self.pricing not in (None, *self._rules):
             raise unknown_name("pricing rule", self.pricing, self._rules)
         _require_number("threads", self.threads, numbers.Integral, 1)
@@ -68,11 +76,12 @@ class Options:
 
     def start_run(self) -> Run:
         """Starts the clock."""
-        chosen = partial(self._rules[self.rule].make, **self.parameters)
         budget = Budget(self.time_limit, self.iteration_limit)
-        if self.algorithm == "dual_simplex":
-            return Run(self.algorithm, budget, dual_pricing=chosen)
-        return Run(self.algorithm, budget, pricing=chosen)
+        run = Run(self.algorithm, budget, self.variant, self.threads)
+        if self.pricing is not None:
+            rule = partial(self._rules[self.pricing].make, **self.parameters)
+            setattr(run, "dual_pricing" if self.algorithm == "dual_simplex" else "pricing", rule)
+        return run
 
 
 def _require_number(name: str, value: Any, kind: type, least: int) -> None:

@@ -45,9 +45,13 @@ class Basis:
 
 @dataclass(frozen=True)
 class Stats:
-    """The work that a solve did. All but `seconds` repeats from run to run.
+    """The work that a solve did. On one thread all but `seconds` repeats from run to run.
 
-    `algorithm` names those that ran, joined by "+" in their order.
+    Attributes:
+        algorithm: Those that ran, joined by "+" in their order.
+        iterations: Pivots, and the other methods' augmentations or price changes.
+        counts: What those other methods count besides.
+        reason: Why ``"auto"`` chose as it did.
     """
 
     algorithm: str
@@ -57,6 +61,8 @@ class Stats:
     degenerate_pivots: int
     arcs_priced: int
     seconds: float
+    counts: dict[str, int] = field(default_factory=dict)
+    reason: str = ""
 
 
 @dataclass(frozen=True, eq=False)

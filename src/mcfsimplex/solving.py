@@ -41,13 +41,14 @@ def solve(
     Args:
         algorithm, pricing: The method, and how a simplex method picks arcs. The manual
             lists them under "Choosing a method".
-        threads: The most threads to use. Every algorithm runs on one.
+        threads: With 2 or more, a second one prices arcs on large networks.
         time_limit: In seconds.
         iteration_limit: Counts pivots and augmentations.
         start: An earlier solution or basis of this network, whose numbers may differ
             and which may have had fewer nodes and arcs.
         flow, potential: Guesses at the answer. A poor start costs time, never correctness.
-        **options: ``partial=True`` gives an infeasible network the cheapest flow that
+        **options: A ``variant`` of the algorithm, and the pricing rule's parameters.
+            ``partial=True`` gives an infeasible network the cheapest flow that
             meets as much demand as possible, and `Solution.unmet`.
 
     Raises:
@@ -83,7 +84,8 @@ def solve_from(
     budget = run.budget
     counts = budget.iterations, budget.pivots, budget.degenerate_pivots, budget.arcs_priced
     used = run.used or ["primal_simplex" if run.algorithm == "auto" else run.algorithm]
-    stats = Stats("+".join(used), options.rule, *counts, time.perf_counter() - started)
+    seconds = time.perf_counter() - started
+    stats = Stats("+".join(used), options.rule, *counts, seconds, budget.counts, run.reason)
     return Solution(stats=stats, **fields)
 
 

@@ -10,8 +10,10 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array, hstack, identity
 
 import mcfsimplex as mcf
+from mcfsimplex.engine.methods import FLOW_METHODS
 from support.cases import AMOUNT_KINDS, COST_KINDS, check, random_case
 from support.methods import METHODS, name_of
+from support.networks import ring_with_chords
 
 
 @pytest.mark.parametrize("amounts", AMOUNT_KINDS)
@@ -75,3 +77,23 @@ def test_an_assignment_of_nothing_but_ties_ends(method):
     tail, head = np.divmod(np.arange(side * side), side)
     network = mcf.Network(tail, side + head, 3, np.repeat([1, -1], side), capacity=1)
     assert mcf.solve(network, **method).objective == 3 * side
+
+
+@pytest.mark.parametrize(
+    "method", [m for m in METHODS if m.get("algorithm") in FLOW_METHODS], ids=name_of
+)
+def test_a_flow_method_finds_the_optimum_itself(method):
+    """What the simplex method does after the crossover moves no flow."""
+    solution = mcf.solve(ring_with_chords(40), **method)
+    assert solution.stats.algorithm.startswith(method["algorithm"])
+    assert solution.stats.pivots == solution.stats.degenerate_pivots
+    assert solution.stats.iterations > solution.stats.pivots
+
+
+def test_relaxation_goes_on_from_earlier_prices():
+    solver = mcf.Solver(ring_with_chords(400))
+    cold = solver.solve(algorithm="relaxation")
+    solver.set_cost(400 + cold.flow[400:].argmax(), 9999)
+    warm = solver.solve(algorithm="relaxation")
+    mcf.verify(solver.network, warm)
+    assert warm.stats.iterations < cold.stats.iterations / 4

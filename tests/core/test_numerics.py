@@ -35,6 +35,14 @@ def test_costs_from_1e_minus_18_to_1e30():
     assert solution.flow.tolist() == [0, 1, 0, 1]
 
 
+def test_a_small_potential_is_not_drowned_by_a_large_one():
+    ends = {"supply_min": [0, 0, -np.inf], "supply_max": [0, 0, np.inf]}
+    solution = solve(
+        [0, 1], [1, 2], [7e22, 7e14], lower=[-9, -np.inf], capacity=[np.inf, 0], **ends
+    )
+    assert solution.potential[1] == 7e14
+
+
 def test_supplies_that_balance_only_up_to_rounding():
     shares = np.random.default_rng(0).dirichlet(np.ones(50))
     assert solve(range(50), [50] * 50, 1, [*shares, -1]).objective == pytest.approx(1)

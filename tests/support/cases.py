@@ -106,7 +106,7 @@ def random_case(rng, costs="small_int", amounts="small_int", most_nodes=7):
     ]
 
     def write(kind, column):
-        return [value if abs(value) == math.inf else kind.written(value) for value in column]
+        return [value if type(value) is float else kind.written(value) for value in column]
 
     written = [write(cost_kind, cost), *(write(amount_kind, column) for column in amount_columns)]
     return Case(
@@ -130,12 +130,12 @@ def check(case, **options):
     """Solve a case, and hold the answer against its certificate and the oracle."""
     network = case.network()
     solution = mcf.solve(network, **options)
-    judge(case, network, solution)
+    mcf.verify(network, solution)
+    judge(case, solution)
     return solution
 
 
-def judge(case, network, solution):
-    mcf.verify(network, solution)
+def judge(case, solution):
     status, least_cost = exact_optimum(case.meant)
     assert solution.status == status
     if status != "optimal":

@@ -12,6 +12,8 @@ WAYS = (
     {"algorithm": "primal_simplex"},
     {"algorithm": "dual_simplex"},
     {"algorithm": "capacity_scaling"},
+    {"algorithm": "cost_scaling"},
+    {"algorithm": "relaxation"},
     {"iteration_limit": 1},
 )
 

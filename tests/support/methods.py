@@ -1,9 +1,15 @@
 """The options that select each way to solve."""
 
+from mcfsimplex.engine.methods import FLOW_METHODS
 from mcfsimplex.engine.rules import DUAL_RULES, PRIMAL_RULES
 from mcfsimplex.engine.run import ALGORITHMS
 
 METHODS = [
+    *(
+        {"algorithm": algorithm, "variant": variant}
+        for algorithm, method in FLOW_METHODS.items()
+        for variant in list(method.variants)[1:]
+    ),
     *({"algorithm": algorithm} for algorithm in ("auto", *ALGORITHMS)),
     *({"algorithm": "primal_simplex", "pricing": rule} for rule in PRIMAL_RULES),
     *({"algorithm": "dual_simplex", "pricing": rule} for rule in DUAL_RULES),

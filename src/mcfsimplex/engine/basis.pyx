@@ -185,6 +185,10 @@ cdef class Basis:
                 carried = self.arcs.width[slot] - carried
             self.pivot.perform(slot, carried)
 
+    @property
+    def arc_count(self):
+        return self.arcs.count
+
     def forgive(self):
         """Change the supplies to those that the present flow meets."""
         cdef index_t vertex

@@ -16,7 +16,8 @@ cdef class Budget:
     def __init__(self, time_limit=None, iteration_limit=None):
         cdef double now = monotonic()
         self.deadline = INFINITY if time_limit is None else now + time_limit
-        self.iteration_limit = INT64_MAX
+        self.iteration_limit = self.step_limit = INT64_MAX
+        self.counts = {}
         if iteration_limit is not None and iteration_limit < INT64_MAX:
             self.iteration_limit = iteration_limit
         self.next_signal_check = now + SECONDS_PER_SIGNAL_CHECK
@@ -25,6 +26,13 @@ cdef class Budget:
     @property
     def exhausted(self):
         return self.out_of_time or self.out_of_iterations
+
+    @property
+    def is_stopping(self):
+        return self.exhausted or self.steps > self.step_limit
+
+    def count(self, name, amount):
+        self.counts[name] = self.counts.get(name, 0) + amount
 
     cdef bint allows_iteration(self) noexcept nogil:
         """Count one more iteration, unless the limit is reached."""
@@ -35,7 +43,10 @@ cdef class Budget:
         return True
 
     cdef int allows_work(self, value_t steps) except -1 nogil:
-        """Whether time is left after `steps` more steps. Raises on Ctrl-C."""
+        """Whether to go on after `steps` more steps. Raises on Ctrl-C."""
+        self.steps += steps
+        if self.steps > self.step_limit:
+            return False
         self.work_since_clock += steps
         if self.work_since_clock < STEPS_PER_CLOCK_READING:
             return not self.out_of_time

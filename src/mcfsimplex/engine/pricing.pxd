@@ -22,6 +22,12 @@ cdef class Listing(Pricing):
     cdef void scan_every(self, index_t first, index_t step) noexcept nogil
 
 
+cdef class BlockSearch(Listing):
+    cdef index_t block
+
+    cdef index_t scan_blocks(self) noexcept nogil
+
+
 cdef inline value_t threshold(Listing rule) noexcept nogil:
     """What an arc's reduced cost must be below to get onto the list."""
     return rule.gain[rule.listed - 1] if rule.listed == rule.capacity else 0

@@ -25,6 +25,9 @@ cdef class Pricing:
     def __init__(self, ArcTable arcs, Tree tree):
         self.arcs, self.tree = arcs, tree
 
+    def close(self):
+        """The pivots are over."""
+
     cdef index_t select(self) noexcept nogil:
         """The slot of an arc with a negative reduced cost, or NONE if there is none."""
         return NONE
@@ -58,15 +61,16 @@ cdef class Listing(Pricing):
 cdef class BlockSearch(Listing):
     """The best arc of the next block, of sqrt(m) by default, that holds an eligible one."""
 
-    cdef index_t block
-
     def __init__(self, ArcTable arcs, Tree tree, block_size=None, list_length=1):
         super().__init__(arcs, tree, list_length)
         self.block = block_size or max(SMALLEST_BLOCK, <index_t>sqrt(arcs.count))
 
     cdef index_t select(self) noexcept nogil:
-        cdef index_t end, unseen = self.arcs.count
         self.reprice_list()
+        return self.scan_blocks()
+
+    cdef index_t scan_blocks(self) noexcept nogil:
+        cdef index_t end, unseen = self.arcs.count
         while unseen > 0:
             end = min(self.cursor + self.block, self.arcs.count)
             if self.arcs.narrow:

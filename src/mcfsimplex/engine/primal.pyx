@@ -14,8 +14,11 @@ def primal_simplex(Basis basis, Budget budget, pricing):
     """
     cdef Pricing rule = pricing(basis.arcs, basis.tree)
     cdef int stalled
-    with nogil:
-        stalled = _pivot_loop(basis, rule, budget)
+    try:
+        with nogil:
+            stalled = _pivot_loop(basis, rule, budget)
+    finally:
+        rule.close()
     return not stalled
 
 

@@ -2,50 +2,45 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from . import edits
 from .basis import Basis, Repair
 from .budget import Budget
+from .choice import Choice, choose
 from .crossover import crossover
 from .dual import dual_simplex
 from .leaving import SteepestEdge
+from .methods import FLOW_METHODS
+from .parallel_pricing import Scouted
 from .pricing import AdaptiveList
 from .primal import primal_simplex
 from .problem import Problem, Start, Values, max_cost
-from .residual import ResidualGraph
-from .shortest_paths import capacity_scaling, successive_shortest_path
 
-
-class FlowMethod(NamedTuple):
-    """An algorithm that works on the residual graph and needs a crossover."""
-
-    solve: Callable[[Problem, Budget], tuple[ResidualGraph, Values]]
-    # How many times the cost of a longest path its potentials can grow to.
-    potential_growth: int
-
-
-FLOW_METHODS = {
-    "successive_shortest_path": FlowMethod(successive_shortest_path, 4),
-    "capacity_scaling": FlowMethod(capacity_scaling, 128),
-}
 ALGORITHMS = ("primal_simplex", "dual_simplex", *FLOW_METHODS)
 
 # Left to choose, a warm solve gives the dual simplex this many steps for each arc.
 # That settles edits with small cuts; where the cuts are large the primal is faster.
 DUAL_STEPS_PER_ARC = 3
 DUAL_STEPS_AT_LEAST = 100_000
+NO_LIMIT = 2**62
+# A second thread pays only on a large network, with arcs a node in this range: with fewer
+# its greedy choices deepen the tree, and with more the pivots outrun its reports.
+LEAST_SHARED_ARCS = 100_000
+SHARED_DEGREES = 6, 32
 
 
 @dataclass
 class Run:
-    """`used` collects the algorithms that have made an iteration."""
+    """`used` collects the algorithms that have made an iteration, and `reason` is auto's."""
 
     algorithm: str
     budget: Budget
-    pricing: Callable[..., object] = AdaptiveList
+    variant: str | None = None
+    threads: int = 1
+    pricing: Callable[..., object] | None = None
     dual_pricing: Callable[..., object] = SteepestEdge
     used: list[str] = field(default_factory=list)
+    reason: str = ""
 
     @property
     def can_resume(self) -> bool:
@@ -64,11 +59,35 @@ class Run:
         self.resume(basis, problem.supply)
         return basis
 
-    def first_basis(self, problem: Problem) -> Basis:
-        if self.algorithm not in FLOW_METHODS:
+    def first_basis(self, problem: Problem, earlier: Basis | None = None) -> Basis:
+        """The star, or where a flow method ends. Relaxation goes on from an `earlier` basis."""
+        choice = Choice(self.algorithm, "")
+        if self.algorithm == "auto" and self.pricing is None:
+            choice = choose(problem)
+            self.reason = self.reason or choice.reason
+        if earlier is not None:
+            choice = choice._replace(
+                settings={"flow": earlier.flow(), "potential": earlier.potential()}
+            )
+        if choice.algorithm not in FLOW_METHODS:
             return Basis(problem)
-        self._note(self.algorithm, -1)
-        return Basis(problem, crossover(*FLOW_METHODS[self.algorithm].solve(problem, self.budget)))
+        return Basis(problem, self._by_flow_method(problem, choice))
+
+    def _by_flow_method(self, problem: Problem, choice: Choice) -> Start:
+        method, budget = FLOW_METHODS[choice.algorithm], self.budget
+        limit = max_cost(len(problem.supply) + 1) // method.potential_growth
+        largest = max(problem.cost.max(initial=0), -problem.cost.min(initial=0))
+        if largest > limit:
+            # Only auto gets here, and its pivots make up for the bits that are dropped.
+            bits = int(largest).bit_length() - limit.bit_length() + 1
+            problem = problem._replace(cost=-(-problem.cost >> bits))
+        self._note(choice.algorithm, -1)
+        budget.step_limit = budget.steps + choice.steps if choice.steps else NO_LIMIT
+        graph, potential = method.solver(self.variant)(problem, budget, **choice.settings or {})
+        if budget.steps > budget.step_limit:
+            self.reason += "; it took too many steps, and handed over to the simplex"
+        budget.step_limit = NO_LIMIT
+        return crossover(graph, potential)
 
     def restore_feasibility(self, basis: Basis, problem: Problem) -> None:
         """Bring the tree's flows within their bounds: by dual pivots as far as they are
@@ -80,7 +99,7 @@ class Run:
                 basis.rebalance(problem.supply, Repair.LOOSE)
             steps = DUAL_STEPS_PER_ARC * len(problem.tail) + DUAL_STEPS_AT_LEAST
             dual_simplex(
-                basis, problem, self.budget, self.dual_pricing, 2**62 if is_asked else steps
+                basis, problem, self.budget, self.dual_pricing, NO_LIMIT if is_asked else steps
             )
             self._note("dual_simplex", before)
             if len(shifted):
@@ -89,7 +108,11 @@ class Run:
 
     def resume(self, basis: Basis, supply: Values) -> None:
         before = self.budget.iterations
-        if not primal_simplex(basis, self.budget, self.pricing):
+        arcs, (least, most) = basis.arc_count, SHARED_DEGREES
+        is_shared = self.threads > 1 and max(LEAST_SHARED_ARCS, least * len(supply)) <= arcs
+        is_shared = is_shared and arcs <= most * len(supply)
+        pricing = self.pricing or (Scouted if is_shared else AdaptiveList)
+        if not primal_simplex(basis, self.budget, pricing):
             self.strengthen(basis, supply)
         self._note("primal_simplex", before)
 

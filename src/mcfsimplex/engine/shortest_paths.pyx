@@ -17,6 +17,7 @@ from .types cimport NONE, flag_t, index_t, value_t
 
 cdef value_t SCALING_FACTOR = 4
 cdef value_t UNREACHED = -1
+cdef value_t SWEEP = 4
 
 
 def successive_shortest_path(problem, Budget budget):
@@ -59,9 +60,9 @@ cdef class _Search:
     cdef Budget budget
     cdef Heap heap
     cdef value_t[::1] potential, excess, distance
-    cdef index_t[::1] arrival, reached
+    cdef index_t[::1] arrival, reached, level, sinks
     cdef flag_t[::1] stranded
-    cdef index_t reached_count
+    cdef index_t reached_count, sink_count, augmented
     cdef value_t steps
 
     def __init__(self, problem, Budget budget):
@@ -75,25 +76,30 @@ cdef class _Search:
         self.potential = np.zeros(nodes, np.int64)
         self.distance = np.full(nodes, UNREACHED, np.int64)
         self.arrival = np.empty(nodes, np.int32)
-        self.reached = np.empty(nodes, np.int32)
+        self.reached, self.level, self.sinks = np.empty((3, nodes), np.int32)
         self.stranded = np.empty(nodes, np.uint8)
 
     cdef int run_phase(self, value_t least) except -1 nogil:
         """Returns whether the budget lasted."""
-        cdef index_t source, sink, position
+        cdef index_t source, position, wanted
+        cdef bint is_sweeping = False
         self.fill_negative_edges(least)
         for source in range(self.graph.nodes):
             while self.excess[source] >= least and not self.stranded[source]:
                 if not self.budget.allows_work(self.steps):
                     return False
-                sink = self.nearest_deficit(source, least)
-                if sink != NONE:
-                    if not self.budget.allows_iteration():
+                self.reached_count = 0
+                wanted = self.reach_all_sources(least) if is_sweeping else self.reach(source)
+                self.search(wanted, least)
+                for position in range(self.sink_count):
+                    if not self.augment(self.sinks[position], least):
                         return False
-                    self.augment(source, sink)
                 for position in range(self.reached_count):
-                    self.stranded[self.reached[position]] |= sink == NONE
+                    self.stranded[self.reached[position]] |= self.sink_count == 0
                     self.distance[self.reached[position]] = UNREACHED
+                # A search that covers much of the graph anyway may as well serve every source.
+                is_sweeping = SWEEP * self.reached_count > self.graph.nodes and not is_sweeping
+                is_sweeping |= self.augmented > 1
         return True
 
     cdef void fill_negative_edges(self, value_t least) noexcept nogil:
@@ -112,20 +118,44 @@ cdef class _Search:
     cdef inline value_t reduced_cost(self, index_t node, Edge edge) noexcept nogil:
         return edge.cost - self.potential[node] + self.potential[edge.target]
 
-    cdef index_t nearest_deficit(self, index_t source, value_t least) noexcept nogil:
-        """Dijkstra's method, stopped at the first deficit."""
-        cdef Entry entry
+    cdef inline index_t reach(self, index_t source) noexcept nogil:
+        """Begin a search at a node. Returns 1, the number of deficits that it will want."""
+        self.reached[self.reached_count] = self.level[self.reached_count] = source
+        self.distance[source], self.arrival[source] = 0, NONE
+        self.reached_count += 1
+        return 1
+
+    cdef index_t reach_all_sources(self, value_t least) noexcept nogil:
+        """Returns the number of deficits."""
+        cdef index_t node, deficits = 0
+        for node in range(self.graph.nodes):
+            deficits += self.excess[node] <= -least
+            if self.excess[node] >= least and not self.stranded[node]:
+                self.reach(node)
+        return deficits
+
+    cdef void search(self, index_t wanted, value_t least) noexcept nogil:
+        """Dijkstra's method, stopped at the `wanted` deficits. It makes their paths free.
+
+        Most edges on earlier paths cost nothing, and their nodes skip the heap for `level`.
+        """
+        cdef Entry entry = Entry(0, NONE)
         cdef Edge edge
-        cdef index_t index
-        cdef value_t length
-        self.reached[0], self.reached_count, self.steps = source, 1, 0
-        self.distance[source] = 0
+        cdef index_t index, front = 0, back = self.reached_count
+        cdef value_t length, furthest = 0
+        self.steps = self.sink_count = self.augmented = 0
         self.heap.clear()
-        self.heap.lower(source, 0)
-        while self.heap.size:
-            entry = self.heap.pop()
+        while self.sink_count < wanted and (front < back or self.heap.size):
+            if front < back:
+                entry.node = self.level[front]
+                front += 1
+            else:
+                entry = self.heap.pop()
+                if entry.key != self.distance[entry.node]:
+                    continue
             if self.excess[entry.node] <= -least:
-                return entry.node
+                self.sinks[self.sink_count], furthest = entry.node, entry.key
+                self.sink_count += 1
             for index in range(self.graph.first[entry.node], self.graph.first[entry.node + 1]):
                 edge = self.graph.edges[index]
                 self.steps += 1
@@ -138,25 +168,33 @@ cdef class _Search:
                 elif self.distance[edge.target] <= length:
                     continue
                 self.distance[edge.target], self.arrival[edge.target] = length, edge.twin
-                self.heap.lower(edge.target, length)
-        return NONE
+                if length == entry.key:
+                    self.level[back] = edge.target
+                    back += 1
+                else:
+                    self.heap.lower(edge.target, length)
+        for index in range(self.reached_count):
+            length = self.distance[self.reached[index]]
+            self.potential[self.reached[index]] += max(0, furthest - length)
 
-    cdef void augment(self, index_t source, index_t sink) noexcept nogil:
-        cdef index_t position, node
-        for position in range(self.reached_count):
-            node = self.reached[position]
-            self.potential[node] += max(0, self.distance[sink] - self.distance[node])
-
-        cdef value_t amount = min(self.excess[source], -self.excess[sink])
+    cdef bint augment(self, index_t sink, value_t least) noexcept nogil:
+        """Along the sink's path, if earlier ones have left room. False if the budget is spent."""
+        cdef value_t amount = -self.excess[sink]
+        cdef index_t node = sink
         cdef Edge back
-        node = sink
-        while node != source:
+        while self.arrival[node] != NONE and amount >= least:
             back = self.graph.edges[self.arrival[node]]
-            amount = min(amount, self.graph.edges[back.twin].room)
-            node = back.target
-        node = sink
-        while node != source:
-            push(self.graph, self.arrival[node], -amount)
-            node = self.graph.edges[self.arrival[node]].target
-        self.excess[source] -= amount
+            amount, node = min(amount, self.graph.edges[back.twin].room), back.target
+            self.steps += 1
+        amount = min(amount, self.excess[node])
+        if amount < least:
+            return True
+        if not self.budget.allows_iteration():
+            return False
+        self.excess[node] -= amount
         self.excess[sink] += amount
+        self.augmented += 1
+        while self.arrival[sink] != NONE:
+            push(self.graph, self.arrival[sink], -amount)
+            sink = self.graph.edges[self.arrival[sink]].target
+        return True

@@ -61,9 +61,12 @@ class Session:
         last, self._last = self._last, (network, arc_keys, node_keys)
         if last is None:
             return
-        before = last[0].tail, last[0].head, last[1], last[2]
-        after = network.tail, network.head, arc_keys, node_keys
-        if all(np.array_equal(*pair) for pair in zip(before, after, strict=True)):
+        is_same = np.array_equal(last[1], arc_keys) and np.array_equal(last[2], node_keys)
+        if (
+            is_same
+            and (last[0].tail == network.tail).all()
+            and (last[0].head == network.head).all()
+        ):
             return
         hint = self._memory.as_hint()
         if hint and hint.basis:

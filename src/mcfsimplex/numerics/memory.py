@@ -63,12 +63,13 @@ class Memory:
     def _solve(self, problem: Problem, run: Run) -> engine.Basis:
         if self.kept and run.can_resume and self.kept.solve(problem, run):
             return self.kept.basis
-        is_hinted = self.hint is not None and run.can_resume
-        if self.hint and self.met and is_hinted:
-            start = _start(self.hint, *self.met, problem)
-            basis = engine.Basis(problem, start, engine.Repair.LOOSE)
-        else:
-            basis = run.first_basis(problem)
+        hint = self.as_hint() if run.algorithm == "relaxation" else run.can_resume and self.hint
+        basis = None
+        if hint and self.met:
+            basis = engine.Basis(problem, _start(hint, *self.met, problem), engine.Repair.LOOSE)
+        is_hinted = basis is not None and run.can_resume
+        if basis is None or not is_hinted:
+            basis = run.first_basis(problem, basis)
         if self.keeps:
             self.hint, self.kept = None, KeptBasis(basis, problem)
         if is_hinted or run.algorithm == "dual_simplex":

@@ -43,12 +43,13 @@ def settle(network, forest, double[::1] flow):
 
 
 def tree_potentials(problem, forest):
-    """The potentials at which the tree arcs' float costs reduce to zero."""
+    """The potentials that reduce the tree's float costs to zero, with the last node at 0."""
     cdef const index_t[::1] tail = problem.tail, head = problem.head
     cdef const index_t[::1] parent_arc = forest.parent_arc, order = forest.order
     cdef const double[::1] cost = problem.cost
     result = np.zeros(order.shape[0], SUM)
     cdef Sum[::1] potential = result
+    cdef Sum ground
     cdef index_t position, node, arc
     with nogil:
         for position in range(order.shape[0]):
@@ -57,6 +58,10 @@ def tree_potentials(problem, forest):
             if arc != NONE:
                 potential[node] = potential[tail[arc] + head[arc] - node]
                 _add(&potential[node], cost[arc] if tail[arc] == node else -cost[arc])
+        ground = potential[order.shape[0] - 1]
+        for node in range(order.shape[0]):
+            _add(&potential[node], -ground.high)
+            _add(&potential[node], -ground.low)
     return result["high"]
 
 

@@ -1,0 +1,16 @@
+from .budget import Budget
+from .problem import Indices, Problem, Values
+from .residual import ResidualGraph
+
+def sort_out(
+    problem: Problem, flow: Values, potential: Values, limit: int, epsilon: int
+) -> tuple[Indices, int]: ...
+def refine(
+    graph: ResidualGraph,
+    excess: Values,
+    potential: Values,
+    bits: int,
+    path_length: int,
+    is_whole: bool,
+    budget: Budget,
+) -> bool: ...
