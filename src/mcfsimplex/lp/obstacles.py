@@ -15,6 +15,7 @@ from .reductions.step import ContradictionError
 MOST_TRIALS = 60
 LEAST_TRIALS = 4
 ENTRIES_IN_ALL_TRIALS = 200_000
+FEW_ROWS = 10
 
 
 def side_rows(program: LinearProgram, families: Sequence[Sequence[int]]) -> list[int]:
@@ -24,13 +25,19 @@ def side_rows(program: LinearProgram, families: Sequence[Sequence[int]]) -> list
     continuous = program.changed(integer=np.zeros(program.columns, np.bool_))
     is_bound = program.matrix.row_lengths <= 1
 
+    is_equality = program.row_lower == program.row_upper
+
+    def weight(rows: Sequence[int] | Indices) -> int:
+        """Among many rows, an author would blame limits before balances."""
+        return len(rows) + int(is_equality[list(rows)].sum()) * (len(rows) > FEW_ROWS)
+
     # What a greedy pass over the matrix as written leaves out needs no trial.
-    best = min(_greedy_rejections(program), key=len).tolist()
+    best = min(_greedy_rejections(program), key=weight).tolist()
     guesses = [*_guesses(continuous), *([r for r in f if not is_bound[r]] for f in families)]
     if trials == MOST_TRIALS:
         guesses += [[row] for row in _most_crowded(program)[: trials // 3].tolist()]
-    for guess in sorted(dict.fromkeys(map(tuple, guesses)), key=len):
-        if guess and len(guess) <= len(best) and trials > 0:
+    for guess in sorted(dict.fromkeys(map(tuple, guesses)), key=weight):
+        if guess and weight(guess) <= weight(best) and trials > 0:
             trials -= 1
             if _is_network(continuous.relaxing(list(guess))):
                 best = list(guess)

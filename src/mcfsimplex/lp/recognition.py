@@ -34,6 +34,9 @@ STAGES = (substitute_pairs, split_piecewise_costs, substitute_definitions)
 # Every round reads the whole matrix, so this bound keeps the time linear.
 MOST_ROUNDS = 40
 MOST_GROWTH = 3
+# Where unnesting has cut many crowded columns by this factor, its reading is taken as right.
+NESTING_SUCCESS = 20
+FEW_CROWDED = 1000
 
 
 @dataclass(frozen=True)
@@ -123,7 +126,8 @@ def find_network(chain: Chain) -> Recognition | None:
 
 def _attempts(chain: Chain) -> Iterator[Chain]:
     chain = chain.then(require_uncrossed).then(round_limits)
-    yield chain
+    if chain.program.matrix.row_lengths.all():
+        yield chain
     plain = chain.then(rows_as_bounds)
     if plain is not chain:
         yield plain
@@ -146,11 +150,18 @@ def _attempts(chain: Chain) -> Iterator[Chain]:
         if stages[-1] is not chain:
             yield stages[-1]
 
-    # The general method is the slowest, and unnesting first leaves it least to do.
-    for chain in {id(chain): chain for chain in (stages[-1], stages[-2], stages[0])}.values():
+    # The general method is the slowest, so it starts where it has least to do.
+    nearest = min(stages, key=_crowded)
+    for chain in {id(chain): chain for chain in (nearest, *stages[:-3:-1], stages[0])}.values():
+        if _crowded(chain) > max(FEW_CROWDED, NESTING_SUCCESS * _crowded(nearest)):
+            continue
         realised = chain.then(follow_tree)
         if realised is not chain:
             yield realised
+
+
+def _crowded(chain: Chain) -> int:
+    return int(np.count_nonzero(chain.program.matrix.column_lengths > 2))
 
 
 def simplified(chain: Chain) -> Chain:
