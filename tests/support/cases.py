@@ -145,8 +145,18 @@ def judge(case, solution):
         return
     flow = [Fraction(carried) for carried in solution.flow.tolist()]
     terms = [cost * carried for cost, carried in zip(case.meant.cost, flow, strict=True)]
-    size = sum(map(abs, terms)) + abs(least_cost)
-    assert abs(Fraction(solution.objective) - least_cost) <= size * Fraction(1, 10**10)
+    allowed = (sum(map(abs, terms)) + abs(least_cost)) * Fraction(1, 10**10)
+    if abs(Fraction(solution.objective) - least_cost) > allowed:
+        # Writing thirds as floats can itself move an optimum of zero, by its whole size.
+        status, as_written = exact_optimum(
+            Data(*case.written[:2], *map(_as_printed, case.written[2:]))
+        )
+        assert status == "optimal"
+        assert abs(Fraction(solution.objective) - as_written) <= allowed
     if not case.amounts_round:
         # With exact flows no cost may be lost beside a larger one, however small it is.
         assert sum(terms) == least_cost
+
+
+def _as_printed(column):
+    return [value if abs(value) == math.inf else Fraction(str(value)) for value in column]

@@ -29,8 +29,11 @@ def cost_scaling(
     nodes, largest = len(problem.supply), int(np.abs(problem.cost).max(initial=0))
     spare_bits = (max_cost(nodes) // POTENTIAL_GROWTH // max(largest, 1)).bit_length() - 1
     scale_bits = min(nodes.bit_length(), max(spare_bits, 0))
+    if last_epsilon * largest >= 1:
+        scale_bits = 0
     coarse = Coarse(problem, usable_widths(problem))
-    phases = _Phases(coarse.problem._replace(cost=problem.cost << scale_bits), budget, variant)
+    cost = problem.cost << scale_bits if scale_bits else problem.cost
+    phases = _Phases(coarse.problem._replace(cost=cost), budget, variant)
 
     bits = (largest << scale_bits).bit_length()
     last_bits = max(int(last_epsilon * (largest << scale_bits)).bit_length() - 1, 0)
@@ -39,7 +42,7 @@ def cost_scaling(
         if not phases.run(bits) or bits == last_bits:
             break
     flow, potential = coarse.original_flow(phases.flow), phases.potential >> scale_bits
-    del phases, coarse
+    del phases, coarse, cost
     return ResidualGraph(problem, flow), potential
 
 
@@ -70,17 +73,19 @@ class _Phases:
             misses += 1
 
     def _refine(self, live: np.ndarray, bits: int) -> bool:
-        problem = self.problem
         # Leaving out a few arcs does not pay for a new graph.
-        if 4 * len(live) >= 3 * self.open_arcs:
-            graph = self.graph = self.graph or ResidualGraph(problem, self.flow)
-            arcs: np.ndarray | slice = slice(None)
+        is_whole = 4 * len(live) >= 3 * self.open_arcs
+        if is_whole:
+            graph = self.graph = self.graph or ResidualGraph(self.problem, self.flow)
         else:
-            part = Problem(*(column[live] for column in problem[:4]), problem.supply)  # type: ignore[call-arg]
-            graph, self.graph, arcs = ResidualGraph(part, self.flow[live]), None, live
-        is_whole = self.graph is not None
+            self.graph = None
+            tail, head, cost, width = (column[live] for column in self.problem[:4])
+            graph = ResidualGraph(Problem(tail, head, cost, width, self.excess), self.flow[live])
         is_done = refine(
             graph, self.excess, self.potential, bits, self.path_length, is_whole, self.budget
         )
-        self.flow[arcs] = graph.flow()
+        if is_whole:
+            graph.flow(out=self.flow)
+        else:
+            self.flow[live] = graph.flow()
         return is_done

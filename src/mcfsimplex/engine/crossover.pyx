@@ -57,4 +57,5 @@ def crossover(ResidualGraph graph, const value_t[::1] potential):
                 if length < distance[child]:
                     distance[child], parent_arc[child] = length, arc_of_edge[index]
                     heap.lower(child, length)
+    arc_of_edge = None  # freed first, as this is the peak of memory
     return Start(graph.flow(), forest)

@@ -11,7 +11,8 @@ def usable_widths(problem: Problem) -> Values:
     negative = problem.width[problem.cost < 0]
     if len(negative):
         usable += float(problem.width.sum(where=problem.width < UNLIMITED, dtype=float))
-    return np.minimum(problem.width, min(int(usable * 1.001) + 1, MAX_SUPPLY))
+    most = min(int(usable * 1.001) + 1, MAX_SUPPLY)
+    return np.minimum(problem.width, most) if problem.width.max(initial=0) > most else problem.width
 
 
 def tightened_widths(problem: Problem) -> Values:

@@ -36,8 +36,8 @@ cdef class ResidualGraph:
                 self.edges[along] = Edge(width[arc] - flow[arc], cost[arc], head[arc], against)
                 self.edges[against] = Edge(flow[arc], -cost[arc], tail[arc], along)
 
-    def flow(self):
-        result = np.empty(self.forward.shape[0], np.int64)
+    def flow(self, out=None):
+        result = np.empty(self.forward.shape[0], np.int64) if out is None else out
         cdef value_t[::1] flow = result
         cdef Py_ssize_t arc
         with nogil:
