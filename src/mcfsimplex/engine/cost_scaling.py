@@ -52,7 +52,7 @@ class _Phases:
         self.flow, self.excess = np.zeros(len(problem.tail), np.int64), problem.supply.copy()
         self.potential = np.zeros(len(problem.supply), np.int64)
         self.reach = FIXING * len(problem.supply) ** FIXING_POWER
-        self.open_arcs = np.count_nonzero(problem.width)
+        self.open_arcs = int(np.count_nonzero(problem.width))
         self.graph: ResidualGraph | None = None
 
     def run(self, bits: int) -> bool:
