@@ -147,16 +147,20 @@ def judge(case, solution):
     terms = [cost * carried for cost, carried in zip(case.meant.cost, flow, strict=True)]
     allowed = (sum(map(abs, terms)) + abs(least_cost)) * Fraction(1, 10**10)
     if abs(Fraction(solution.objective) - least_cost) > allowed:
-        # Writing thirds as floats can itself move an optimum of zero, by its whole size.
-        status, as_written = exact_optimum(
-            Data(*case.written[:2], *map(_as_printed, case.written[2:]))
+        # Writing the numbers as floats can itself move the optimum: one of zero, or one with
+        # a huge cost on a flow of rounding size. It must then be that of the floats.
+        optima = [exact_optimum(_read(case.written, how))[1] for how in (str, lambda exact: exact)]
+        assert any(
+            abs(Fraction(solution.objective) - optimum) <= allowed
+            for optimum in optima
+            if optimum is not None
         )
-        assert status == "optimal"
-        assert abs(Fraction(solution.objective) - as_written) <= allowed
     if not case.amounts_round:
         # With exact flows no cost may be lost beside a larger one, however small it is.
         assert sum(terms) == least_cost
 
 
-def _as_printed(column):
-    return [value if abs(value) == math.inf else Fraction(str(value)) for value in column]
+def _read(data, how):
+    """Floats as the decimals that they print as, or as their binary values."""
+    columns = ([v if abs(v) == math.inf else Fraction(how(v)) for v in c] for c in data[2:])
+    return Data(data.tail, data.head, *columns)
