@@ -98,3 +98,8 @@ class Solution:
     unmet: Column | None = field(default=None, repr=False)
     cycle: NDArray[np.intp] | None = field(default=None, repr=False)
     cycle_direction: NDArray[np.int8] | None = field(default=None, repr=False)
+
+    def _repr_html_(self) -> str:
+        from .notebook import solution_table
+
+        return solution_table(self)
