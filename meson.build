@@ -26,10 +26,11 @@ compiled = {
     'arcs', 'basis', 'budget', 'canceling', 'classic_pricing', 'crossover', 'dual', 'edits',
     'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'parallel_pricing', 'pivot',
     'pricing', 'primal', 'push_relabel', 'relaxation', 'residual', 'shortest_paths', 'spanning',
-    'tree',
+    'stepper', 'tree',
   ],
   'src/mcfsimplex/numerics': ['loops', 'settle'],
   'src/mcfsimplex/lp': ['kernels'],
+  'src/mcfsimplex/formats/dimacs': ['scanning'],
   'plugins/mcfsimplex_networkx': ['traversal'],
   'plugins/mcfsimplex_pyomo': ['walker'],
 }
