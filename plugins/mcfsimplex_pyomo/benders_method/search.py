@@ -1,0 +1,211 @@
+"""The iterations: first on the master's relaxation, then on the master itself."""
+
+import math
+
+import numpy as np
+from pyomo.contrib.solver.common.results import TerminationCondition
+
+import mcfsimplex as mcf
+
+from ..decomposition import Progress, TimeLimitError
+from ..reading import Floats
+from .master import Master
+from .splitting import Split
+from .subproblem import TOLERANCE, Cuts, Query
+from .workers import Workers
+
+# The relaxation is cut at this share of the way from a stable centre to the master's point.
+STEP = 0.5
+# It is left once its own gap is this small, or its bound has gained that little this often.
+RELAXATION_GAP = 1e-3
+PATIENCE = 5
+# A master may stop at this share of the distance between the bounds.
+MASTER_GAP = 0.1
+# How many of the solutions that a master finds are tried in the blocks.
+TRIED = 3
+# Bounds that the master's own tolerances keep this far apart have met.
+ROUNDING_GAP = 1e-8
+
+
+class Search:
+    """`best` holds the value of each column in the best solution, once there is one."""
+
+    def __init__(self, split: Split, master: Master, workers: Workers, progress: Progress) -> None:
+        self._split, self._master, self._workers, self._progress = split, master, workers, progress
+        self._program = split.master
+        self.best: Floats | None = None
+        self._start: tuple[Floats | None, Floats | None] = None, None
+        # Once the cost is known to have no floor, only feasibility remains in question.
+        self._has_floor = True
+
+    def run(self) -> None:
+        if self._split.contradiction:
+            self._end(TerminationCondition.provenInfeasible, self._split.contradiction)
+        self._relax()
+        if self._progress.may_continue():
+            self._master.require_integers()
+            self._branch()
+
+    def _relax(self) -> None:
+        """In-out stabilisation: cuts from near a feasible centre are deeper than those from
+        the master's own points, which jump between far corners."""
+        progress, master = self._progress, self._master
+        if not progress.may_continue():
+            return
+        centre = self._loosest()
+        cuts, _ = self._visit(centre)
+        master.add(cuts)
+        self._record("start")
+        step, upper, lower, idle = STEP, math.inf, -math.inf, 0
+        while progress.may_continue():
+            if (values := self._solve_master()) is None:
+                continue
+            is_ready = master.gives_bounds or not self._has_floor
+            enough = max(RELAXATION_GAP, progress.target) * abs(progress.objective(progress.lower))
+            idle = idle + 1 if progress.lower - lower <= enough / PATIENCE else 0
+            lower = progress.lower
+            if self._program.integer.any() and is_ready:
+                if not self._has_floor or upper - lower <= enough or idle >= 2 * PATIENCE:
+                    master.drop_slack_cuts()
+                    break
+            step = 1 if idle >= PATIENCE else step
+            target = values[: len(centre)]
+            point = self._snapped(centre + step * (target - centre) if step < 1 else target)
+            cuts, cost = self._visit(point)
+            added = master.add(cuts, values)
+            self._record("relaxation")
+            if cost < math.inf:
+                centre = point
+                upper = min(upper, cost) if master.meets_rows(point) else upper
+            if not added and step == 1:
+                break
+            step = STEP if added else 1
+        else:
+            return
+        if self._program.integer.any() and progress.may_continue():
+            self._round(values[: len(centre)])
+
+    def _round(self, point: Floats) -> None:
+        """A first good solution often lies next to the relaxation's."""
+        rounded = self._snapped(point + 0.2 * self._split.loosening * self._program.integer, 0.5)
+        if self._master.allows(rounded):
+            self._master.add(self._visit(rounded)[0])
+            self._record("rounding")
+
+    def _branch(self) -> None:
+        progress, master = self._progress, self._master
+        seen: set[bytes] = set()
+        stalls = 0
+        while progress.may_continue():
+            distance = progress.upper - progress.lower
+            master.aim(0.0 if stalls else self._master_gap(), *self._start)
+            if (values := self._solve_master()) is None:
+                continue
+            added = 0
+            for found in [values, *master.earlier_solutions()[1:TRIED]]:
+                point = self._snapped(found[: self._program.columns], 0.5)
+                if point.tobytes() not in seen and not (progress.is_closed or progress.condition):
+                    seen.add(point.tobytes())
+                    added += master.add(self._visit(point)[0], found)
+            self._record("integer" if self._program.integer.any() else "relaxation")
+            stalls = 0 if added or progress.upper - progress.lower < distance else stalls + 1
+            if stalls == 2:
+                master.sharpen()
+            elif stalls > 2 and progress.condition is None:
+                self._stall()
+
+    def _solve_master(self) -> Floats | None:
+        """Its values, or None if that was an iteration in itself."""
+        progress = self._progress
+        answer = self._master.solve(progress.seconds_left)
+        if self._master.gives_bounds and self._has_floor:
+            progress.improve(lower=answer.bound)
+        if answer.status == mcf.Status.TIME_LIMIT:
+            raise TimeLimitError
+        if answer.status == mcf.Status.UNBOUNDED and self._master.is_relaxed:
+            self._follow_ray()
+        elif answer.values is None and self.best is None:
+            message = "no choice of the complicating variables meets the master and every block"
+            self._end(TerminationCondition.provenInfeasible, message)
+        elif answer.values is None:
+            self._stall()
+        elif not progress.is_closed:
+            return answer.values
+        self._record("master")
+        return None
+
+    def _follow_ray(self) -> None:
+        """Either the blocks cut off the direction in which the master falls, or the model falls."""
+        answer = self._master.ray(self._progress.seconds_left)
+        if answer.status == mcf.Status.TIME_LIMIT or answer.values is None:
+            raise TimeLimitError
+        direction = answer.values[: self._program.columns]
+        cuts = self._workers.cuts(Query(direction, True, False, self._progress.seconds_left))
+        added = self._master.add(cuts, answer.values, is_ray=True)
+        if self._cost(direction, cuts) < -TOLERANCE:
+            self._lose_floor()
+        elif not added:
+            self._stall()
+
+    def _visit(self, point: Floats) -> tuple[Cuts, float]:
+        """Solve the blocks there, and keep the result if it is the best solution so far."""
+        progress, is_allowed = self._progress, self._master.allows(point)
+        cuts = self._workers.cuts(Query(point, False, is_allowed, progress.seconds_left))
+        cost = self._cost(point, cuts)
+        if (cuts.cost == -np.inf).any():
+            self._lose_floor()
+        if is_allowed and cost < math.inf and not self._has_floor:
+            self._end(TerminationCondition.unbounded, "the objective has no limit")
+        elif is_allowed and cost < progress.upper:
+            self.best, self._start = self._split.values(point, cuts.values), (point, cuts.cost)
+            progress.improve(upper=cost)
+        return cuts, cost
+
+    def _cost(self, point: Floats, cuts: Cuts) -> float:
+        if not (cuts.cost < np.inf).all():
+            return math.inf
+        return float(self._program.cost @ point + cuts.cost.sum())
+
+    def _lose_floor(self) -> None:
+        self._has_floor, self._start = False, (None, None)
+        self._master.drop_objective()
+        if self.best is not None:
+            self._end(TerminationCondition.unbounded, "the objective has no limit")
+
+    def _loosest(self) -> Floats:
+        """The corner where the blocks have most room, such as every plant open."""
+        program, side = self._program, self._split.loosening
+        corner = np.where(side >= 0, program.upper, program.lower)
+        return np.where((side != 0) & (abs(corner) < 1e9), corner, 0).clip(
+            program.lower, program.upper
+        )
+
+    def _snapped(self, point: Floats, reach: float = 1e-9) -> Floats:
+        """Within the bounds, with each integer column whole if that is within reach."""
+        whole = np.rint(point)
+        is_near = abs(whole - point) <= np.where(self._program.integer, reach, 1e-12)
+        return np.where(is_near, whole, point).clip(self._program.lower, self._program.upper) + 0.0
+
+    def _master_gap(self) -> float:
+        progress = self._progress
+        if not math.isfinite(progress.upper - progress.lower):
+            return 0.0
+        allowed = progress.target * abs(progress.objective(progress.upper))
+        return max(allowed / 2, MASTER_GAP * (progress.upper - progress.lower))
+
+    def _record(self, note: str) -> None:
+        self._progress.record(note)
+        if self._progress.is_closed and self._progress.condition is None:
+            self._end(TerminationCondition.convergenceCriteriaSatisfied, "the gap is closed")
+
+    def _stall(self) -> None:
+        if self._progress.gap <= ROUNDING_GAP:
+            self._end(TerminationCondition.convergenceCriteriaSatisfied, "the gap is closed")
+        else:
+            message = "rounding in the master keeps the bounds apart; rescale the model's numbers"
+            self._end(TerminationCondition.minStepLength, message)
+
+    def _end(self, condition: TerminationCondition, message: str) -> None:
+        if condition == TerminationCondition.unbounded:
+            self.best, self._progress.upper = None, math.inf
+        self._progress.end(condition, message)

@@ -1,0 +1,86 @@
+"""Where the subproblems live, and who solves them."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager
+from itertools import count, pairwise
+from typing import Any
+
+import mcfsimplex as mcf
+
+from ..decomposition import TimeLimitError
+from .subproblem import Cuts, Query, Subproblem, cuts_of
+
+# More tasks than threads, so that one slow task does not leave the others idle.
+TASKS_A_THREAD = 2
+
+
+class Workers:
+    """On Dask the subproblems stay in the cluster, and only points and cuts travel.
+
+    Any other executor is handed them with each point, and hands them back with their new
+    bases. Between threads that copies nothing.
+    """
+
+    def __init__(self, executor: Any) -> None:
+        self._executor = executor.get_executor() if hasattr(executor, "get_executor") else executor
+        if not isinstance(self._executor, Executor | None):
+            kind = type(executor).__name__
+            raise mcf.InputError(f"executor must be an Executor or a Dask client, not {kind}")
+        self._client = getattr(self._executor, "_client", None)
+        threads = sum(self._client.nthreads().values()) if self._client else os.cpu_count()
+        self.tasks = 1 if executor is None else TASKS_A_THREAD * (threads or 1)
+        self._shares: list[Any] = []
+        self._calls = count()
+
+    @contextmanager
+    def holding(self, subproblems: list[Subproblem]) -> Iterator[None]:
+        if self._executor is None:
+            self._shares = [subproblems]
+        else:
+            tasks = max(1, min(len(subproblems), self.tasks))
+            ends = (len(subproblems) * task // tasks for task in range(tasks + 1))
+            self._shares = [_Share(subproblems[begin:end]) for begin, end in pairwise(ends)]
+        if self._client:
+            # Dask can rebuild the result of a task if its worker dies, unlike scattered data.
+            self._shares = [self._client.submit(_kept, share, pure=False) for share in self._shares]
+        try:
+            yield
+        finally:
+            self._shares = []
+
+    def cuts(self, query: Query) -> Cuts:
+        if self._executor is None:
+            return cuts_of(self._shares[0], query)
+        futures, returns_share, call = [], not self._client, next(self._calls)
+        try:
+            for share in self._shares:
+                futures.append(self._executor.submit(_visit, share, query, returns_share, call))
+            answers = [future.result() for future in futures]
+        except (TimeLimitError, mcf.NotANetworkError, mcf.InputError):
+            raise
+        except Exception as error:
+            raise BrokenExecutor(f"the executor failed to solve a block: {error!r}") from error
+        finally:
+            for future in futures:
+                future.cancel()
+        if returns_share:
+            self._shares = [share for _, share in answers]
+        return Cuts.joined([cuts for cuts, _ in answers])
+
+
+class _Share:
+    """Dask would search a list for tasks of its own."""
+
+    def __init__(self, subproblems: list[Subproblem]) -> None:
+        self.subproblems = subproblems
+
+
+def _kept(share: _Share) -> _Share:
+    return share
+
+
+def _visit(share: _Share, query: Query, returns_share: bool, _call: int) -> tuple[Cuts, Any]:
+    """`_call` keeps Dask from taking a repeated point for a task that it has just dropped."""
+    return cuts_of(share.subproblems, query), share if returns_share else None
