@@ -1,0 +1,1 @@
+"""The problem file and the solution report of MINET."""

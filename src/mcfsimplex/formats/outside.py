@@ -1,0 +1,62 @@
+"""Ranges on balances, for formats that have only equalities.
+
+One more node, the outside, feeds each such node through a free arc whose bounds are the
+range. Any solver finds the same optimum for that, and `unfolded` gives the ranges back.
+"""
+
+import numpy as np
+
+from ..balances import node_sums, total
+from ..columns import Column, joined
+from ..network import Network
+from .problem import balances, ranged_nodes, replaced
+
+
+def folded(network: Network) -> Network:
+    """The network itself if it has no ranges."""
+    ranged, outside = ranged_nodes(network), network.num_nodes
+    if not len(ranged):
+        return network
+    supply = replaced(network.supply_min, ranged, 0)
+    if network.flow_type is not float:
+        supply[:] = [int(value) if isinstance(value, float) else value for value in supply]
+    return Network(
+        np.append(network.tail, np.full(len(ranged), outside)),
+        np.append(network.head, ranged),
+        joined(network.cost, np.zeros(len(ranged), np.int64)),
+        np.append(supply, np.array([0 - total(supply, network.flow_type)], object)),
+        joined(network.capacity, network.supply_max[ranged]),
+        joined(network.lower, network.supply_min[ranged]),
+    )
+
+
+def folded_flow(network: Network, flow: Column) -> Column:
+    return np.append(flow, node_sums(network, flow, -1)[ranged_nodes(network)])
+
+
+def unfolded(network: Network) -> Network:
+    """The network itself if somebody has changed it so that its last node is no outside."""
+    outside = network.num_nodes - 1
+    arcs = network.num_arcs - int(np.count_nonzero(network.tail == outside))
+    ranged, supply = network.head[arcs:], network.supply_min[:outside]
+    if (
+        outside < 0
+        or (network.tail[:arcs] == outside).any()
+        or (network.head == outside).any()
+        or network.cost[arcs:].any()
+        or supply[ranged].any()
+        or len(np.unique(ranged)) < len(ranged)
+        or total(supply, network.flow_type) != -network.supply_min[outside]
+    ):
+        return network
+    return Network(
+        network.tail[:arcs],
+        network.head[:arcs],
+        network.cost[:arcs],
+        capacity=network.capacity[:arcs],
+        lower=network.lower[:arcs],
+        **balances(
+            replaced(supply, ranged, network.lower[arcs:]),
+            replaced(supply, ranged, network.capacity[arcs:]),
+        ),
+    )

@@ -1,0 +1,193 @@
+"""The one way in for bytes: a file or stream as whole lines of UTF-8, within the limits."""
+
+import codecs
+import io
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from itertools import chain
+from typing import IO, Any
+
+from ..errors import InputError
+from .compression import Inflated, compression_of
+from .errors import FormatError
+from .options import ReadOptions
+
+File = str | os.PathLike[str] | IO[Any]
+
+# Small enough to stay in the processor's cache between reading and scanning.
+BLOCK = 2**18
+# Up to this size no file counts as a compression bomb.
+HARMLESS_BYTES = 2**24
+ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+END_OF_DOS_FILE = b"\x1a"
+
+
+def name_of(file: File) -> str:
+    if isinstance(file, str | os.PathLike):
+        return os.fsdecode(file)
+    if not (hasattr(file, "read") or hasattr(file, "write")):
+        raise InputError(f"expected a path or an open file, not {type(file).__name__}")
+    name = getattr(file, "name", None)
+    return name if isinstance(name, str) else "<stream>"
+
+
+@contextmanager
+def opened(file: File, options: ReadOptions) -> Iterator["Source"]:
+    name = name_of(file)
+    with ExitStack() as stack:
+        if isinstance(file, str | os.PathLike):
+            stream = stack.enter_context(open(file, "rb"))
+            yield Source(stream, name, options, os.fstat(stream.fileno()).st_size)
+        else:
+            yield Source(file, name, options)
+
+
+class Source:
+    """It can be gone through once, as `blocks`, `lines` or `data`.
+
+    Attributes:
+        size: The length of the file as stored, or 0 if that is not known.
+        line: The number of the line last handed out, which `error` blames.
+    """
+
+    def __init__(self, stream: IO[Any], name: str, options: ReadOptions, size: int = 0) -> None:
+        self.name, self.options, self.size, self.line = name, options, size, 0
+        self.has_final_newline = True
+        self._stream, self._stored, self._encoding = stream, 0, options.encoding
+        first = self._read_stored(BLOCK)
+        read: Callable[[int], bytes] = self._read_stored
+        if compression := compression_of(first):
+            read = Inflated(compression, first, read).read
+        self._chunks = self._limited(read, b"" if compression else first)
+        self._first = next(self._chunks, b"")
+
+    def error(self, cause: object, line: int | None = None) -> FormatError:
+        return FormatError(str(cause), self.name, max(1, self.line if line is None else line))
+
+    @property
+    def is_workbook(self) -> bool:
+        return self._first.startswith((ZIP, OLD_OFFICE))
+
+    def check_size(self, size: int) -> None:
+        """For content of this size, out of what has been read of the file so far."""
+        most, ratio = self.options.max_bytes, self.options.max_expansion
+        if size > most:
+            raise self.error(f"the content is longer than {most:,} bytes; max_bytes raises that")
+        if size > max(HARMLESS_BYTES, ratio * self._stored):
+            raise self.error(
+                f"the file unpacks to over {ratio:,} times its size; max_expansion raises that"
+            )
+
+    def data(self) -> bytes:
+        return b"".join(chain([self._first], self._chunks))
+
+    @cached_property
+    def opening(self) -> str:
+        """The first block of lines, each ended by a plain newline."""
+        return io.StringIO(self._blocks[0].decode(), newline=None).read()
+
+    def blocks(self) -> Iterator[bytes]:
+        """Whoever goes through these keeps `line` up to date."""
+        return chain(self._blocks[:1], self._blocks[1])
+
+    def lines(self) -> Iterator[str]:
+        """Each with a plain newline at its end."""
+        for block in self.blocks():
+            for line in io.StringIO(block.decode(), newline=None):
+                self.line += 1
+                yield line
+
+    @cached_property
+    def _blocks(self) -> tuple[bytes, Iterator[bytes]]:
+        chunks: Iterator[bytes] = chain([self._first], self._chunks)
+        if encoding := _marked_encoding(self._first) or self._encoding:
+            chunks = self._transcoded(chunks, encoding)
+        blocks = map(self._as_utf8, self._whole_lines(chunks))
+        return next(blocks, b"\n"), blocks
+
+    def _read_stored(self, size: int) -> bytes:
+        """A pipe may give less than it was asked for, and this does so only at the end."""
+        data = b""
+        while len(data) < size:
+            try:
+                more = self._stream.read(size - len(data))
+            except UnicodeError as error:
+                raise self.error(f"{error}; open the file in binary mode") from None
+            if not more:
+                break
+            if isinstance(more, str):
+                more, self._encoding = more.encode(errors="replace"), None
+            data += more
+        self._stored += len(data)
+        return data
+
+    def _limited(self, read: Callable[[int], bytes], first: bytes) -> Iterator[bytes]:
+        size = 0
+        try:
+            while chunk := first or read(BLOCK):
+                first, size = b"", size + len(chunk)
+                self.check_size(size)
+                yield chunk
+        except EOFError as error:
+            raise self.error(error) from None
+
+    def _transcoded(self, chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(encoding)()
+        try:
+            for chunk in chain(chunks, [b""]):
+                yield decoder.decode(chunk, final=not chunk).encode()
+        except UnicodeError as error:
+            raise self._not_text(encoding, error) from None
+
+    def _whole_lines(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        rest, most = bytearray(), self.options.max_line
+        for chunk in chunks:
+            # A return at the very end may be half of a line end.
+            end = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
+            if end:
+                yield b"".join([rest, memoryview(chunk)[:end]])
+                rest.clear()
+            rest += chunk[end:]
+            if len(rest) > most:
+                cause = f"the line is longer than {most:,} bytes; max_line raises that"
+                raise self.error(cause, self.line + 1)
+        if last := bytes(rest.rstrip(END_OF_DOS_FILE)):
+            self.has_final_newline = last.endswith(b"\r")
+            yield last + b"\n"
+
+    def _as_utf8(self, block: bytes) -> bytes:
+        if b"\0" in block:
+            line = self.line + block.count(b"\n", 0, block.index(b"\0")) + 1
+            raise self.error("this is not text: it holds a zero byte", line)
+        if block.isascii():
+            return block
+        try:
+            text = block.decode()
+        except UnicodeDecodeError:
+            try:
+                text = block.decode("cp1252")
+            except UnicodeDecodeError as error:
+                raise self._not_text("UTF-8 or Windows-1252", error) from None
+        # Joining files leaves byte-order marks in the middle too.
+        return text.replace("\ufeff", "").encode()
+
+    def _not_text(self, encoding: str, error: UnicodeError) -> FormatError:
+        before = getattr(error, "object", b"")[: getattr(error, "start", 0)]
+        line = self.line + 1 + (before.count(b"\n") if isinstance(before, bytes) else 0)
+        return self.error(f"this is not {encoding} text; encoding names another", line)
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if start.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    # Without a mark, UTF-16 shows in the zero half of each plain character.
+    even, odd = start[:400:2].count(0), start[1:400:2].count(0)
+    if max(even, odd) > max(len(start[:400]) // 4, 10 * min(even, odd)):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

@@ -1,0 +1,1 @@
+"""Tables of arcs and of named nodes: CSV, Excel and pandas frames."""
