@@ -1,0 +1,20 @@
+"""Classic problems that are minimum-cost flows, each solved by the engine."""
+
+from .cuts import MaxFlow, MinCostMaxFlow, max_flow, min_cost_max_flow
+from .matrices import Assignment, Transportation, assignment, transportation
+from .optimum import NoOptimumError
+from .paths import ShortestPaths, shortest_paths
+
+__all__ = [
+    "Assignment",
+    "MaxFlow",
+    "MinCostMaxFlow",
+    "NoOptimumError",
+    "ShortestPaths",
+    "Transportation",
+    "assignment",
+    "max_flow",
+    "min_cost_max_flow",
+    "shortest_paths",
+    "transportation",
+]
