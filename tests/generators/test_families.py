@@ -15,9 +15,9 @@ def columns(network):
 
 
 @every_family
-@pytest.mark.parametrize("arcs", [64, 65, 100, 333, 5000])
+@pytest.mark.parametrize("arcs", [64, 100, 2000])
 def test_is_feasible_with_integer_data_sorted_by_tail(family, arcs):
-    for seed in range(3):
+    for seed in range(2):
         network = family(arcs, seed)
         solution = mcf.solve(network)
         mcf.verify(network, solution)

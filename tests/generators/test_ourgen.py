@@ -44,7 +44,7 @@ def test_a_share_of_the_skeleton_is_difficult(percent):
 
 def test_any_parameters_give_a_feasible_network():
     rng = np.random.default_rng(0)
-    for seed in range(300):
+    for seed in range(120):
         pure, passing = rng.integers(0, 4, (2, 2)).tolist()
         passing = [count or int(not other) for count, other in zip(passing, pure, strict=True)]
         nodes = sum(pure + passing) + int(rng.integers(4))

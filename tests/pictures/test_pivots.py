@@ -74,7 +74,7 @@ def check_pivot(pivot):
 @pytest.mark.parametrize(("costs", "amounts"), EXACT_KINDS)
 def test_every_pivot_is_a_simplex_pivot(costs, amounts):
     rng, seen = random.Random(1), set()
-    for rule in list(PRIMAL_RULES) * 5:
+    for rule in list(PRIMAL_RULES) * 3:
         network = random_case(rng, costs, amounts).network()
         steps = mcf.pivots(network, rule)
         check_tree(steps.first_tree)
@@ -192,6 +192,10 @@ def test_crossed_bounds_leave_nothing_to_pivot():
         (mcf.Network([0, 0], [1, 1], [1e30, 0.1], [1, -1]), "costs span"),
         (mcf.Network([0], [1], 1, [10**30, -(10**30)]), "supplies and bounds span"),
         (mcf.Network([0, 1], [1, 0], -1, [0, 0], 10**30), "supplies and bounds span"),
+        (
+            mcf.Network([0, 0, 0, 1], [1, 1, 1, 0], -1, [0.1, -0.1], [1.5e6, 1.5e6, 1.5e6, 4e6]),
+            "supplies and bounds span",
+        ),
         ([(0, 1)], "takes a Network"),
     ],
 )

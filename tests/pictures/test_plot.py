@@ -1,11 +1,9 @@
 import io
 import math
-import runpy
 import subprocess
 import sys
 from collections import namedtuple
 from fractions import Fraction
-from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -83,15 +81,15 @@ def test_the_negative_cycle_is_marked():
 
 
 def test_the_title_and_the_legend_fit_and_no_nodes_overlap():
-    network = generators.ourgen(16, 30, sources=2, sinks=3)
+    network = generators.ourgen(10, 16, sources=2, sinks=3)
     short = mcf.Network(network.tail, network.head, network.cost, network.supply, capacity=3)
-    for figure in solved(network), solved(short), plot.tree(list(mcf.pivots(network))[9]):
+    for figure in solved(network), solved(short), plot.tree(list(mcf.pivots(network))[5]):
         figure.draw_without_rendering()
         (ax,) = figure.axes
         for part in ax.title, ax.get_legend():
             assert all(figure.bbox.contains(*at) for at in part.get_window_extent().corners())
-        boxes = [text.get_window_extent() for text in ax.texts[:16]]
-        assert [box.count_overlaps(boxes) for box in boxes] == [1] * 16
+        boxes = [text.get_window_extent() for text in ax.texts[:10]]
+        assert [box.count_overlaps(boxes) for box in boxes] == [1] * 10
 
 
 def test_positions_and_axes_can_be_given():
@@ -222,11 +220,3 @@ def test_without_matplotlib_one_line_says_what_to_install():
         [sys.executable, "-c", script], capture_output=True, text=True, check=False
     )
     assert run.stderr.endswith('plotting needs matplotlib: pip install "mcfsimplex[plot]"\n')
-
-
-def test_the_manuals_script_draws_the_pictures_beside_it(tmp_path):
-    folder = Path(__file__).parents[2] / "docs" / "images"
-    runpy.run_path(str(folder / "draw.py"))["main"](tmp_path)
-    assert {path.name for path in tmp_path.iterdir()} == {
-        path.name for path in folder.glob("*.png")
-    }

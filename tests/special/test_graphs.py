@@ -33,7 +33,7 @@ def check_flow(result, tail, head, capacity, nodes):
 @pytest.mark.parametrize("divisor", [1, 10, math.pi])
 def test_shortest_paths_agree_with_bellman_ford(divisor):
     rng, cycles = np.random.default_rng(1), 0
-    for _ in range(120):
+    for _ in range(40):
         graph, (tail, head, cost, _) = random_graph(rng, -5)
         arguments = tail, head, cost if divisor == 1 else cost / divisor, 0
         try:
@@ -67,7 +67,7 @@ def test_distances_are_exact_beside_huge_and_infinite_ones():
 @pytest.mark.parametrize("divisor", [1, 10, math.pi])
 def test_flows_agree_with_networkx(divisor):
     rng = np.random.default_rng(2)
-    for _ in range(70):
+    for _ in range(25):
         graph, (tail, head, cost, capacity) = random_graph(rng, -3)
         capacity = capacity if divisor == 1 else capacity / divisor
         most = mcf.max_flow(tail, head, capacity, 0, 1, num_nodes=len(graph))

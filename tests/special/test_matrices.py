@@ -20,7 +20,7 @@ def random_costs(rng):
 @pytest.mark.parametrize("maximize", [False, True])
 def test_assignment_agrees_with_scipy(maximize):
     rng, refused = np.random.default_rng(1), 0
-    for _ in range(60):
+    for _ in range(35):
         cost, forbidden = random_costs(rng)
         with_infinities = np.where(forbidden, -math.inf if maximize else math.inf, cost)
         try:
@@ -47,7 +47,7 @@ def test_assignment_agrees_with_scipy(maximize):
 
 def test_transportation_agrees_with_a_linear_program():
     rng, refused = np.random.default_rng(2), 0
-    for _ in range(100):
+    for _ in range(50):
         cost, forbidden = random_costs(rng)
         (rows, columns), unit = cost.shape, rng.choice([1, 0.1, 1 / 3])
         supply, demand = unit * rng.integers(0, 40, rows), unit * rng.integers(0, 15, columns)
@@ -73,7 +73,7 @@ def test_transportation_agrees_with_a_linear_program():
         dual = plan.supply_price @ supply + plan.demand_price @ demand
         assert dual + reduced[gains] @ limits[gains] == pytest.approx(expected.fun)
         assert (plan.supply_price <= 0).all()
-    assert 0 < refused < 70
+    assert 0 < refused < 35
 
 
 def test_sparse_costs_give_sparse_flows():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..balances import exact
-from ..columns import Column, Number, NumberType, common_type, is_finite
+from ..columns import Column, Number, NumberType, common_type, is_finite, largest_magnitude
 from ..engine.problem import UNLIMITED, Indices, max_cost
 from ..errors import InputError
 from ..network import Network
@@ -49,7 +49,7 @@ class IntegerForm:
         if exponent and problem.cost.dtype != np.float64:
             raise _too_wide("costs")
         self.problem = problem._replace(cost=cost, width=np.maximum(problem.width, 0))
-        self.forgivable = amounts.forgivable or 0
+        self.forgivable, self.trusted = amounts.forgivable or 0, int(amounts.trusted)
 
         self.amount = Unit(amounts.unit, network.flow_type)
         self.price = Unit(costs.unit * Fraction(2) ** exponent, network.cost_type)
@@ -70,6 +70,13 @@ class IntegerForm:
         arc, sign = self.form.origin(np.arange(len(cost)))
         self.arc = np.concatenate([arc, len(grounded.tail) + nodes])
         self.sign = np.concatenate([sign, np.where(is_demand, -1, 1)], dtype=np.int8)
+
+    def headroom(self, flow: Column) -> int:
+        """How far the engine's flows may move before one could pass a bound that was set aside."""
+        room = self.trusted - largest_magnitude(self.form.flow(flow))
+        if room < 0:
+            raise _too_wide("supplies and bounds")
+        return room
 
     def require_no_limit(self, cycle: Indices, direction: Column) -> None:
         """The engine takes a huge bound for none, which is wrong once a flow reaches it."""

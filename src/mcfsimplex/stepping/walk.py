@@ -24,7 +24,7 @@ class Walk:
     def __init__(self, integers: IntegerForm, pricing: Callable[..., object]) -> None:
         self.integers, self.basis = integers, Basis(integers.problem)
         self.stepper = Stepper(self.basis, pricing)
-        self.count, self.objective = 0, integers.first_objective
+        self.count, self.objective, self.headroom = 0, integers.first_objective, 0
         self.unmet = int(np.maximum(integers.problem.supply, 0).sum())
 
     def pivots(self, tree_after: Callable[[int], Tree]) -> Iterator[Pivot]:
@@ -39,9 +39,12 @@ class Walk:
             self.count += 1
             self.objective += step * unit_cost
             self.unmet -= step * meets_demand
+            self.headroom -= step
             # Only an arc without a limit lets so much through.
             if is_endless := step > 2 * LARGEST_AMOUNT:
                 integers.require_no_limit(cycle, direction)
+            elif self.headroom < 0:
+                self.headroom = integers.headroom(self.basis.flow())
             yield Pivot(
                 number=self.count,
                 entering=int(cycle[0]),
