@@ -1,5 +1,7 @@
 """Seeded models that fall into networks once `first` is fixed, and HiGHS's answer to them."""
 
+import math
+
 import highspy
 import numpy as np
 import pyomo.environ as pyo
@@ -23,7 +25,7 @@ def facility_location(seed, scenarios=3, plants=4, customers=5, flows=pyo.NonNeg
     m = pyo.ConcreteModel()
     m.first = pyo.Var(sites, domain=pyo.Binary)
     m.ship = pyo.Var(cases, sites, homes, domain=flows)
-    m.few = pyo.Constraint(expr=sum(m.first.values()) <= int(rng.integers(plants // 2, plants + 1)))
+    m.few = pyo.Constraint(expr=sum(m.first.values()) <= (1 if seed % 4 == 3 else plants - 1))
     m.supply = pyo.Constraint(
         cases, sites, rule=lambda m, s, i: sum(m.ship[s, i, :]) <= int(capacity[i]) * m.first[i]
     )
@@ -169,3 +171,22 @@ def largest_violation(model):
         *(v.value - v.ub for v in variables if v.has_ub()),
         *(abs(v.value - round(v.value)) for v in variables if v.is_integer()),
     )
+
+
+def require_optimum(model, results):
+    require_answer(model, results, "optimal", highs_answer(model)[1])
+
+
+def require_answer(model, results, ending, optimum):
+    """The results end so, every bound on the way was true, and the loaded values are optimal."""
+    assert str(results.solver.termination_condition) == ending
+    if ending != "optimal":
+        variables = model.component_data_objects(pyo.Var)
+        assert all(variable.value is None or variable.fixed for variable in variables)
+        return
+    slack = 1e-6 * (1 + abs(optimum))
+    assert all(at.lower - slack <= optimum <= at.upper + slack for at in results.history)
+    found = pyo.value(model.cost), results.problem.lower_bound, results.problem.upper_bound
+    assert all(math.isclose(value, optimum, abs_tol=100 * slack) for value in found[1:])
+    assert math.isclose(found[0], optimum, abs_tol=slack)
+    assert largest_violation(model) < 2e-6

@@ -7,13 +7,13 @@ from mcfsimplex.lp import Matrix
 
 from ..decomposition import Answer, Highs
 from ..reading import Floats
+from .rows import COMFORTABLE, FEASIBILITY, Rows
 from .splitting import Split
-from .subproblem import TOLERANCE, Cuts, recession
+from .subproblem import TOLERANCE, Cuts, recession, sums
 
 MOST_GROUPS = 20
-# Below the blocks' own tolerance, so that they accept a point that meets their cuts here.
-FEASIBILITY = TOLERANCE / 10
-
+# A floor this deep comes from a stand-in for a missing bound.
+NO_FLOOR = 1e12
 # The master is small and is solved many times, from a good incumbent.
 MIP_OPTIONS = {
     "mip_feasibility_tolerance": FEASIBILITY,
@@ -29,7 +29,7 @@ MIP_OPTIONS = {
 
 
 class Master:
-    """It starts as its LP relaxation.
+    """It starts as its LP relaxation. Its values are the columns', then the estimates'.
 
     An estimate with no floor is held at zero until its first cut, and until then the
     master's optimum bounds nothing.
@@ -39,17 +39,16 @@ class Master:
         self._program = program = split.master
         self._groups = max(1, min(split.num_blocks, groups or MOST_GROUPS))
         self._group = np.arange(split.num_blocks) * self._groups // max(1, split.num_blocks)
+        self._estimates = program.columns + np.arange(self._groups)
         floor = self._by_group(split.floor)
-        self._is_held = floor < -1e15
-        self._lower = np.append(program.lower, np.where(self._is_held, -np.inf, floor))
-        self._upper = np.append(program.upper, np.full(self._groups, np.inf))
-        self._is_integer = np.append(program.integer, np.zeros(self._groups, np.bool_))
-        self._cost = np.append(program.cost, np.ones(self._groups))
-        self._highs = Highs("benders")
-        self._highs.add_columns(self._cost, self._lower, self._upper)
-        self._highs.set_bounds(program.columns + np.flatnonzero(self._is_held), 0, 0)
+        self._is_held = floor < -NO_FLOOR
+        self._floor = np.where(self._is_held, -np.inf, floor)
+        self._highs = Highs("benders", small_matrix_value=1e-12)
+        self._highs.add_columns(program.cost, program.lower, program.upper)
+        self._highs.add_columns(np.ones(self._groups), 0, 0)
         self._highs.add_rows(program.row_lower, program.row_upper, program.matrix)
-        self.is_relaxed = True
+        self._unit, self._has_objective, self.is_relaxed = 1.0, True, True
+        self._bound_estimates()
         self.cuts = {"optimality_cuts": 0, "feasibility_cuts": 0}
 
     @property
@@ -57,7 +56,8 @@ class Master:
         return not self._is_held.any()
 
     def solve(self, seconds: float) -> Answer:
-        return self._highs.solve(seconds)
+        answer = self._highs.solve(seconds)
+        return answer._replace(bound=answer.bound * self._unit)
 
     def meets_rows(self, point: Floats) -> bool:
         program = self._program
@@ -76,31 +76,22 @@ class Master:
         The relaxation takes only those. An integer solution may overstate its estimates,
         so it cannot tell which cuts will matter.
         """
-        columns, groups = self._program.columns, self._groups
+        groups, is_infeasible = self._groups, cuts.cost == np.inf
         is_priced = self._by_group(~np.isfinite(cuts.cost)) == 0
-        is_infeasible = cuts.cost == np.inf
-        # The first rows are the groups' sums, and one for each block follows.
-        row_of = np.where(is_infeasible, groups + np.arange(len(cuts.cost)), self._group)
-        shape = groups + len(cuts.cost), columns + groups
-        limit = np.bincount(row_of, cuts.constant, shape[0]).astype(np.float64)
-        rows = Matrix.of(row_of[cuts.block], cuts.column, -cuts.slope, shape)
-        estimates = np.arange(groups)
-        rows = rows.with_entries(estimates, columns + estimates, np.ones(groups), shape)
-        if not is_ray:
-            rows, limit = self._tightened(rows, limit)
-
+        if self._has_objective and not self.cuts["optimality_cuts"]:
+            self._choose_unit(cuts)
+        rows = self._rows(cuts, is_infeasible)
         is_wanted = is_violated = np.append(is_priced, is_infeasible)
         if against is not None:
-            terms = rows.value * against[rows.column]
-            violation = (0 if is_ray else limit) - rows.row_sums(terms)
-            is_violated = violation > FEASIBILITY + 1e-11 * rows.row_sums(abs(terms))
+            is_violated = rows.violated_by(against, is_ray)
             is_violated[:groups] |= self._is_held
             is_violated &= is_wanted
             is_wanted = is_violated if self.is_relaxed else is_wanted
         wanted = np.flatnonzero(is_wanted)
-        self._highs.add_rows(limit[wanted], np.inf, rows.take_rows(wanted))
-        self._highs.set_bounds(columns + np.flatnonzero(self._is_held & is_priced), -np.inf, np.inf)
-        self._is_held &= ~is_priced
+        self._highs.add_rows(rows.limit[wanted], np.inf, rows.matrix.take_rows(wanted))
+        if (self._is_held & is_priced).any():
+            self._is_held &= ~is_priced
+            self._bound_estimates()
         self.cuts["optimality_cuts"] += int(is_wanted[:groups].sum())
         self.cuts["feasibility_cuts"] += int(is_wanted[groups:].sum())
         return int(is_violated.sum())
@@ -117,48 +108,68 @@ class Master:
         return cone.solve(seconds)
 
     def drop_objective(self) -> None:
-        self._highs.set_costs(np.arange(len(self._cost)), 0)
+        self._highs.set_costs(np.arange(self._highs.columns), 0)
+        self._has_objective = False
 
     def drop_slack_cuts(self) -> None:
-        """Right after a solve of the relaxation, whose optimum stays."""
+        """The relaxation's optimum stays."""
         model = self._highs.model
-        program, activity = model.getLp(), np.array(model.getSolution().row_value)
-        limit = np.array(program.row_lower_)
+        if self._highs.solve().values is None:
+            return
+        limit, activity = np.array(model.getLp().row_lower_), model.getSolution().row_value
         is_slack = activity - limit > 1e-6 * (1 + abs(limit))
         is_slack[: self._program.rows] = False
         self._highs.delete_rows(np.flatnonzero(is_slack))
 
     def require_integers(self) -> None:
-        self._highs.make_integer(np.flatnonzero(self._is_integer))
+        self._highs.make_integer(np.flatnonzero(self._program.integer))
         self._highs.set_options(**MIP_OPTIONS)
-        self.is_relaxed = not self._is_integer.any()
+        self.is_relaxed = not self._program.integer.any()
 
     def aim(self, gap: float, point: Floats | None, block_costs: Floats | None) -> None:
         """The absolute gap of the next solve, and the best solution for it to start from."""
-        self._highs.set_options(mip_abs_gap=gap)
-        if point is not None and block_costs is not None and self._is_integer.any():
-            start = np.append(point, self._by_group(block_costs))
+        self._highs.set_options(mip_abs_gap=gap / self._unit)
+        if point is not None and block_costs is not None and not self.is_relaxed:
+            start = np.append(point, self._by_group(block_costs) / self._unit)
             self._highs.model.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
     def earlier_solutions(self) -> list[Floats]:
         """Those that the last solve found on its way, best first."""
-        found = self._highs.model.getSavedMipSolutions() if self._is_integer.any() else []
+        found = [] if self.is_relaxed else self._highs.model.getSavedMipSolutions()
         return [np.array(solution.col_value) for solution in reversed(found)]
 
     def sharpen(self) -> None:
         self._highs.set_options(mip_feasibility_tolerance=1e-10, primal_feasibility_tolerance=1e-10)
 
     def _by_group(self, by_block: NDArray[np.generic]) -> Floats:
-        return np.bincount(self._group, by_block, self._groups).astype(np.float64)
+        return sums(self._group, by_block, self._groups)
 
-    def _tightened(self, rows: Matrix, limit: Floats) -> tuple[Matrix, Floats]:
-        """Of ``rows @ z >= limit``: an integer's step need do no more than meet the row alone.
+    def _choose_unit(self, cuts: Cuts) -> None:
+        """Of cost: one that makes the objective comfortable, and loses no wide column's price."""
+        program, is_priced = self._program, np.isfinite(cuts.cost)
+        size = abs(program.cost).sum() + abs(cuts.cost[is_priced]).sum()
+        slopes = sums(cuts.column, cuts.slope * is_priced[cuts.block], program.columns)
+        price = abs(program.cost) + abs(slopes)
+        is_wide = (program.upper - program.lower > COMFORTABLE) & (price > 0)
+        unit = min(size / COMFORTABLE, 100 * price[is_wide].min(initial=np.inf))
+        self._unit = 2.0 ** int(np.log2(max(1, unit)))
+        self._highs.set_costs(np.arange(program.columns), program.cost / self._unit)
+        self._bound_estimates()
 
-        That takes a big M out of a cut, where it would magnify HiGHS's integer tolerance.
-        """
-        anchor = np.where(rows.value > 0, self._lower[rows.column], self._upper[rows.column])
-        need = (limit - rows.row_sums(rows.value * anchor))[rows.row]
-        is_cut = self._is_integer[rows.column] & (need > TOLERANCE) & (abs(rows.value) > need)
-        value = np.where(is_cut, np.copysign(need, rows.value), rows.value)
-        limit = limit - rows.row_sums((rows.value - value) * np.where(is_cut, anchor, 0))
-        return Matrix(rows.row, rows.column, value, rows.shape), limit
+    def _bound_estimates(self) -> None:
+        limits = self._floor / self._unit, np.inf
+        self._highs.set_bounds(self._estimates, *(np.where(self._is_held, 0, x) for x in limits))
+
+    def _rows(self, cuts: Cuts, is_infeasible: NDArray[np.bool_]) -> Rows:
+        """The sum of each group's cuts, and then each block's feasibility cut."""
+        program, groups, blocks = self._program, self._groups, len(cuts.cost)
+        row_of = np.where(is_infeasible, groups + np.arange(blocks), self._group)
+        unit, shape = np.where(is_infeasible, 1, self._unit), (groups + blocks, self._highs.columns)
+        matrix = Matrix.of(row_of[cuts.block], cuts.column, -cuts.slope / unit[cuts.block], shape)
+        matrix = matrix.with_entries(np.arange(groups), self._estimates, np.ones(groups), shape)
+        rows = Rows(matrix, sums(row_of, cuts.constant / unit, shape[0]))
+        return rows.tightened(
+            np.append(program.lower, self._floor / self._unit),
+            np.append(program.upper, np.full(groups, np.inf)),
+            np.append(program.integer, np.zeros(groups, np.bool_)),
+        ).normalised()

@@ -82,7 +82,8 @@ def benders(
         progress.end(TerminationCondition.error, str(error))
         finish("benders", reading, progress, search.best)
         raise
-    return finish("benders", reading, progress, search.best, blocks=split.num_blocks, **master.cuts)
+    notes = {"blocks": split.num_blocks, **master.cuts}
+    return finish("benders", reading, progress, search.best, None, **notes)
 
 
 def _complicating(reading: Reading, given: Any) -> np.ndarray:

@@ -52,7 +52,7 @@ class PlainNetwork:
         matrix = program.matrix
         self._bounds = np.flatnonzero(matrix.row_lengths == 1)
         entries = matrix.start[self._bounds]
-        self._arc = matrix.column[entries]
+        self._arc = matrix.column[entries].astype(np.intp)
         self._factor = scale[self._arc] / matrix.value[entries]
         self._held: dict[str, Floats] = {}
 
@@ -69,10 +69,13 @@ class PlainNetwork:
             by_row[self._nodes] = self._multiplier * potential[: len(self._nodes)]
             sides = (floors, lower, at_lower), (ceilings, capacity, at_capacity)
             for offer, bound, price in sides if len(self._bounds) else ():
+                priced = np.flatnonzero((price != 0)[self._arc])
+                binding = priced[
+                    (offer[priced] == bound[self._arc[priced]]) & np.isfinite(offer[priced])
+                ]
                 giver = np.full(program.columns, -1)
-                binding = np.flatnonzero((offer == bound[self._arc]) & np.isfinite(offer))
                 giver[self._arc[binding]] = binding
-                giver = giver[giver >= 0]
+                giver = binding[giver[self._arc[binding]] == binding]
                 by_row[self._bounds[giver]] += self._factor[giver] * price[self._arc[giver]]
             return by_row
 

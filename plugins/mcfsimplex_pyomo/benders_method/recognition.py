@@ -94,32 +94,32 @@ def _require_whole(
     program: LinearProgram,
     moves: Matrix,
     master: LinearProgram,
-    block_of_column: NDArray[np.intp],
+    block_of: NDArray[np.intp],
     names: Names,
 ) -> None:
     """Cuts come from the relaxation, so a block with integers must have whole vertices."""
     matrix = program.matrix
-    block_of_row = block_of_column[matrix.column[matrix.start[:-1]]]
     is_odd_row = _is_fractional(program.row_lower) | _is_fractional(program.row_upper)
     is_odd_row[matrix.row[abs(matrix.value) != 1]] = True
     is_odd_row[moves.row[_is_fractional(moves.value) | ~master.integer[moves.column]]] = True
+    # Each block's first integer column, or -1.
+    integer_in = np.full(block_of[-1] + 1, -1)
+    integers = np.flatnonzero(program.integer)[::-1]
+    integer_in[block_of[integers]] = integers
+    partner = integer_in[block_of]
+
+    def refusal(column: int, cause: str, constraints: list[str]) -> mcf.NotANetworkError:
+        variable = names.column(int(partner[column]))
+        message = f"{variable} must be an integer, but {cause} can make its optimum fractional"
+        message += f". {names.advice}"
+        return mcf.NotANetworkError(message, "integrality", constraints, [variable])
+
+    for entry in np.flatnonzero(is_odd_row[matrix.row] & (partner[matrix.column] >= 0))[:1]:
+        name = names.row(int(matrix.row[entry]))
+        raise refusal(int(matrix.column[entry]), f"constraint {name}", [name])
     is_odd_column = _is_fractional(program.lower) | _is_fractional(program.upper)
-    for is_odd, block_of, cause in (
-        (is_odd_row, block_of_row, lambda at: f"constraint {names.row(at)}"),
-        (is_odd_column, block_of_column, lambda at: f"a bound of {names.column(at)}"),
-    ):
-        matters = is_odd & np.isin(block_of, block_of_column[program.integer])
-        for at in np.flatnonzero(matters)[:1].tolist():
-            variable = names.column(
-                int((program.integer & (block_of_column == block_of[at])).argmax())
-            )
-            raise mcf.NotANetworkError(
-                f"{variable} must be an integer, but {cause(at)} can make the optimum of its "
-                f"block fractional. {names.advice}",
-                "integrality",
-                [names.row(at)] if is_odd is is_odd_row else [],
-                [variable],
-            )
+    for column in np.flatnonzero(is_odd_column & (partner >= 0))[:1].tolist():
+        raise refusal(column, f"a bound of {names.column(column)}", [])
 
 
 def _is_fractional(values: Floats) -> NDArray[np.bool_]:

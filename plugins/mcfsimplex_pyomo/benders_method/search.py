@@ -19,7 +19,9 @@ STEP = 0.5
 # It is left once its own gap is this small, or its bound has gained that little this often.
 RELAXATION_GAP = 1e-3
 PATIENCE = 5
-# A master may stop at this share of the distance between the bounds.
+# Rounding leans this far to the side that gives the blocks more room.
+LEAN = 0.2
+# A master may stop at this share of the distance between the bounds, or of a lone bound.
 MASTER_GAP = 0.1
 # How many of the solutions that a master finds are tried in the blocks.
 TRIED = 3
@@ -41,7 +43,8 @@ class Search:
     def run(self) -> None:
         if self._split.contradiction:
             self._end(TerminationCondition.provenInfeasible, self._split.contradiction)
-        self._relax()
+        if self._progress.may_continue():
+            self._relax()
         if self._progress.may_continue():
             self._master.require_integers()
             self._branch()
@@ -49,46 +52,43 @@ class Search:
     def _relax(self) -> None:
         """In-out stabilisation: cuts from near a feasible centre are deeper than those from
         the master's own points, which jump between far corners."""
-        progress, master = self._progress, self._master
-        if not progress.may_continue():
-            return
-        centre = self._loosest()
-        cuts, _ = self._visit(centre)
-        master.add(cuts)
+        progress, master, has_integers = self._progress, self._master, self._program.integer.any()
+        centre = point = self._loosest()
+        master.add(self._visit(centre)[0])
         self._record("start")
-        step, upper, lower, idle = STEP, math.inf, -math.inf, 0
+        share = max(progress.target, RELAXATION_GAP if has_integers else 0)
+        step, lower, upper, idle = STEP, -math.inf, math.inf, 0
         while progress.may_continue():
             if (values := self._solve_master()) is None:
                 continue
-            is_ready = master.gives_bounds or not self._has_floor
-            enough = max(RELAXATION_GAP, progress.target) * abs(progress.objective(progress.lower))
+            target = self._snapped(values[: len(centre)])
+            enough = share * abs(progress.objective(progress.lower))
             idle = idle + 1 if progress.lower - lower <= enough / PATIENCE else 0
             lower = progress.lower
-            if self._program.integer.any() and is_ready:
-                if not self._has_floor or upper - lower <= enough or idle >= 2 * PATIENCE:
-                    master.drop_slack_cuts()
-                    break
+            is_settled = idle >= 2 * PATIENCE or (has_integers and upper - lower <= enough)
+            if not self._has_floor or (is_settled and master.gives_bounds):
+                break
             step = 1 if idle >= PATIENCE else step
-            target = values[: len(centre)]
-            point = self._snapped(centre + step * (target - centre) if step < 1 else target)
+            last, point = point, target if step == 1 else centre + step * (target - centre)
             cuts, cost = self._visit(point)
-            added = master.add(cuts, values)
+            is_cut_off = master.add(cuts, values) > 0
             self._record("relaxation")
             if cost < math.inf:
                 centre = point
                 upper = min(upper, cost) if master.meets_rows(point) else upper
-            if not added and step == 1:
+            if step == 1 and (not is_cut_off or (point == last).all()):
                 break
-            step = STEP if added else 1
-        else:
-            return
-        if self._program.integer.any() and progress.may_continue():
-            self._round(values[: len(centre)])
+            step = STEP if is_cut_off else 1
+        if has_integers and progress.may_continue():
+            if self._has_floor and not master.gives_bounds:
+                self._stall()
+            master.drop_slack_cuts()
+            self._round(target)
 
     def _round(self, point: Floats) -> None:
         """A first good solution often lies next to the relaxation's."""
-        rounded = self._snapped(point + 0.2 * self._split.loosening * self._program.integer, 0.5)
-        if self._master.allows(rounded):
+        rounded = self._snapped(point + LEAN * self._split.loosening * self._program.integer, 0.5)
+        if self._master.allows(rounded) and self._progress.may_continue():
             self._master.add(self._visit(rounded)[0])
             self._record("rounding")
 
@@ -188,8 +188,8 @@ class Search:
 
     def _master_gap(self) -> float:
         progress = self._progress
-        if not math.isfinite(progress.upper - progress.lower):
-            return 0.0
+        if progress.upper == math.inf:
+            return MASTER_GAP * abs(progress.lower) if self._has_floor else 0.0
         allowed = progress.target * abs(progress.objective(progress.upper))
         return max(allowed / 2, MASTER_GAP * (progress.upper - progress.lower))
 

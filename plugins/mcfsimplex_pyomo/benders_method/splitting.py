@@ -10,6 +10,7 @@ from mcfsimplex.lp import LinearProgram, Matrix, Names, tidy
 
 from ..reading import Floats
 from .recognition import subproblem_of
+from .subproblem import sums
 
 Indices = NDArray[np.intp]
 
@@ -58,7 +59,7 @@ class Split:
         of_column, of_row = _blocks(rest.matrix)
         self.num_blocks = int(of_column.max(initial=-1)) + 1
         cheapest = np.where(rest.cost > 0, rest.lower, np.where(rest.cost < 0, rest.upper, 0))
-        self.floor = np.bincount(of_column, rest.cost * cheapest, self.num_blocks)
+        self.floor = sums(of_column, rest.cost * cheapest, self.num_blocks)
 
         columns, rows = np.argsort(of_column, kind="stable"), np.argsort(of_row, kind="stable")
         blocks = np.arange(self.num_blocks + 1)
@@ -129,7 +130,9 @@ def _part(
     column = (place[matrix.column] - first_place).astype(np.int32)
     return LinearProgram(
         Matrix(matrix.row, column, matrix.value, (len(rows), len(columns))),
-        *(by_column[columns] for by_column in (program.cost, program.lower, program.upper)),
+        program.cost[columns],
+        program.lower[columns],
+        program.upper[columns],
         program.row_lower[rows],
         program.row_upper[rows],
         program.integer[columns],

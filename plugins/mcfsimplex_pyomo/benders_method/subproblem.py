@@ -8,7 +8,7 @@ zero, and the same function must not be positive.
 
 import math
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,8 @@ from .networks import PlainNetwork, ReducedNetwork, Verdict
 # The master meets its cuts only within a tolerance, so a block may miss its rows by this.
 TOLERANCE = 1e-6
 RELATIVE_TOLERANCE = 1e-11
+# A sum this small beside its terms is zero, and proves nothing.
+NOISE = 1e-13
 
 
 class Query(NamedTuple):
@@ -80,30 +82,37 @@ class Subproblem:
         self._block, self._column = np.divmod(pairs, width)
 
     def cuts(self, query: Query, deadline: float) -> Cuts:
-        program = _homogeneous(self._program) if query.is_ray else self._program
-        program = program.changed(
-            row_lower=self._moves.minus_product(program.row_lower, query.point),
-            row_upper=self._moves.minus_product(program.row_upper, query.point),
-        )
-        status, duals, values = self._solve(program, deadline)
+        program = self._at(query)
+        _, duals, values = self._solve(program, deadline)
         if duals is None:
             return self._result(np.full(self._blocks, -np.inf), np.zeros(self._blocks), None)
         moves = self._moves
-        slope = -np.bincount(self._pair_of_move, duals[moves.row] * moves.value, len(self._block))
+        slope = -sums(self._pair_of_move, duals[moves.row] * moves.value, len(self._block))
         if values is None:
             cost = np.where(self._dual_objective(program, duals, 0) > 0, np.inf, np.nan)
             return self._result(cost, self._dual_objective(self._program, duals, 0), slope)
 
-        cost = np.bincount(self._of_column, program.cost * values)
+        cost = sums(self._of_column, program.cost * values, self._blocks)
         if query.is_ray:
             constant = self._dual_objective(self._program, duals, 1)
         else:
             # Equal to the dual objective, without its products of huge bounds and rounding.
             steps = slope * query.point[self._column]
-            constant = cost - np.bincount(self._block, steps, self._blocks)
+            constant = cost - sums(self._block, steps, self._blocks)
         return self._result(
             cost, constant, slope, self._whole(values) if query.wants_values else None
         )
+
+    def _at(self, query: Query) -> LinearProgram:
+        program, moves = _homogeneous(self._program) if query.is_ray else self._program, self._moves
+        limits = program.row_lower, program.row_upper
+        if query.wants_values or query.is_ray:
+            # Here it is worth the time to keep decimal data exact.
+            lower, upper = (moves.minus_product(limit, query.point) for limit in limits)
+        else:
+            shift = moves.row_sums(moves.value * query.point[moves.column])
+            lower, upper = (limit - shift for limit in limits)
+        return program.changed(row_lower=lower, row_upper=upper)
 
     def _solve(self, program: LinearProgram, deadline: float) -> Verdict:
         """Moving rows give way a little if the point misses a cut only by rounding."""
@@ -136,9 +145,9 @@ class Subproblem:
     def _dual_objective(self, program: LinearProgram, duals: Floats, weight: float) -> Floats:
         by_row = _paid(duals, program.row_lower, program.row_upper)
         by_column = _paid(program.reduced_costs(duals, weight), program.lower, program.upper)
-        return np.bincount(self._of_row, by_row, self._blocks) + np.bincount(
-            self._of_column, by_column
-        )
+        terms, block = np.append(by_row, by_column), np.append(self._of_row, self._of_column)
+        total = sums(block, terms, self._blocks)
+        return np.where(abs(total) > NOISE * sums(block, abs(terms), self._blocks), total, 0)
 
     def _whole(self, values: Floats) -> Floats:
         whole = np.rint(values[self._integers])
@@ -161,6 +170,11 @@ class Subproblem:
 def cuts_of(subproblems: list[Subproblem], query: Query) -> Cuts:
     deadline = time.perf_counter() + query.seconds
     return Cuts.joined([subproblem.cuts(query, deadline) for subproblem in subproblems])
+
+
+def sums(places: NDArray[np.intp], terms: NDArray[Any], count: int) -> Floats:
+    """Of the terms at each place. They are floats even if there are no terms."""
+    return np.bincount(places, terms, count).astype(np.float64, copy=False)
 
 
 def recession(limits: Floats) -> Floats:

@@ -131,7 +131,8 @@ class Highs:
     @contextmanager
     def _stoppable(self, seconds: float) -> Iterator[None]:
         """An exception must not unwind through HiGHS, so Ctrl-C only leaves a mark there."""
-        deadline, marks = time.perf_counter() + seconds, []
+        deadline = time.perf_counter() + seconds
+        marks: list[bool] = []
         handles_signals = (
             threading.current_thread() is threading.main_thread()
             and signal.getsignal(signal.SIGINT) is signal.default_int_handler
