@@ -17,14 +17,16 @@ SUFFIXES = {
 }
 # The patterns stay text, and are compiled only as far down as a file gets.
 BLANK = r"[^\S\n]"
-DIMACS_LINE = rf"^{BLANK}*p{BLANK}+[a-z]+{BLANK}+[-+]?\d"
+DIMACS_LINE = rf"^{BLANK}*p{BLANK}+[a-z]+{BLANK}+[-+]?\d[^,;\n]*$"
+REMARKS = rf"(?:{BLANK}*+(?:[^\d\s].*)?\n)*+"
 PROBLEM_SIGNS = (
-    ("mps", rf"^{BLANK}*rows\s*\n(?:[*#].*\n\s*)*{BLANK}*[nelg]{BLANK}"),
+    ("minet", rf"\A{REMARKS}{BLANK}*\d+{BLANK}+\d+[^,;\d\n]*\n{REMARKS}(?:{BLANK}*+-?\d++){{4}}\s"),
+    ("mps", rf"^{BLANK}*rows{BLANK}*\n\s*+(?:[*#].*\n\s*+)*+[nelg]{BLANK}"),
     ("lp", rf"^{BLANK}*(?:subject{BLANK}+to|such that|s\.?t\.?)(?:{BLANK}*$|{BLANK}+\S+:)"),
     ("csv", ""),
     ("lp", rf"^{BLANK}*(?:min|max)(?:imi[sz]e|imum)?(?:{BLANK}*$|{BLANK}+\S+:|.*\bend$)"),
     ("dimacs", rf"^{BLANK}*(?:[an]{BLANK}+\d|p{BLANK}+(?:min|max|asn)\b)"),
-    ("minet", rf"\A(?:{BLANK}*(?:[^\d\s].*)?\n)*+{BLANK}*\d+[\s,]+\d+{BLANK}*(?:$|[#!%*c])"),
+    ("minet", rf"\A{REMARKS}{BLANK}*\d+[\s,]+\d+{BLANK}*(?:$|[#!%*c])"),
     ("mps", r"\A\s*(?:\*.*\n\s*)*+name(?:[^\S\n]+\S*)?$"),
     ("dimacs", r"\A(?:\s*+c(?:[^\S\n].*)?\n)++\s*\Z"),
 )

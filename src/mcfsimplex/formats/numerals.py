@@ -66,6 +66,11 @@ def entries(column: Column) -> Iterator[Any]:
         yield from column[start : start + ENTRIES_A_BATCH].tolist()
 
 
+def is_minus_zero(column: Column) -> Column:
+    is_float = column.dtype == np.float64
+    return np.signbit(column) & (column == 0) if is_float else np.zeros(len(column), np.bool_)
+
+
 def limits(network: Network, column: Column, no_limit: Any = "free") -> Iterator[Any]:
     """The `entries` of bounds, which are floats only for the sake of ``inf`` if flows are not."""
     if column.dtype == np.int64:
@@ -77,7 +82,6 @@ def limits(network: Network, column: Column, no_limit: Any = "free") -> Iterator
             return value
         if math.isinf(value):
             return no_limit
-        is_exact = abs(value) < EXACT_FLOAT_INTEGERS and repr(value) != "-0.0"
-        return int(value) if as_integers and is_exact else value
+        return int(value) if as_integers and abs(value) < EXACT_FLOAT_INTEGERS else value
 
     return map(plain, entries(column))

@@ -6,10 +6,10 @@ range. Any solver finds the same optimum for that, and `unfolded` gives the rang
 
 import numpy as np
 
-from ..balances import node_sums, total
+from ..balances import exact, node_sums, total
 from ..columns import Column, joined
 from ..network import Network
-from .problem import balances, ranged_nodes, replaced
+from .problem import balances, ranged_nodes
 
 
 def folded(network: Network) -> Network:
@@ -17,16 +17,15 @@ def folded(network: Network) -> Network:
     ranged, outside = ranged_nodes(network), network.num_nodes
     if not len(ranged):
         return network
-    supply = replaced(network.supply_min, ranged, 0)
-    if network.flow_type is not float:
-        supply[:] = [int(value) if isinstance(value, float) else value for value in supply]
+    least, most = _mixable(network, network.supply_min), _mixable(network, network.supply_max)
+    supply = _replaced(least, ranged, 0)
     return Network(
         np.append(network.tail, np.full(len(ranged), outside)),
         np.append(network.head, ranged),
         joined(network.cost, np.zeros(len(ranged), np.int64)),
         np.append(supply, np.array([0 - total(supply, network.flow_type)], object)),
-        joined(network.capacity, network.supply_max[ranged]),
-        joined(network.lower, network.supply_min[ranged]),
+        np.append(_mixable(network, network.capacity), most[ranged]),
+        np.append(_mixable(network, network.lower), least[ranged]),
     )
 
 
@@ -38,7 +37,7 @@ def unfolded(network: Network) -> Network:
     """The network itself if somebody has changed it so that its last node is no outside."""
     outside = network.num_nodes - 1
     arcs = network.num_arcs - int(np.count_nonzero(network.tail == outside))
-    ranged, supply = network.head[arcs:], network.supply_min[:outside]
+    ranged, supply = network.head[arcs:], _mixable(network, network.supply_min[:outside])
     if (
         outside < 0
         or (network.tail[:arcs] == outside).any()
@@ -56,7 +55,18 @@ def unfolded(network: Network) -> Network:
         capacity=network.capacity[:arcs],
         lower=network.lower[:arcs],
         **balances(
-            replaced(supply, ranged, network.lower[arcs:]),
-            replaced(supply, ranged, network.capacity[arcs:]),
+            _replaced(supply, ranged, _mixable(network, network.lower[arcs:])),
+            _replaced(supply, ranged, _mixable(network, network.capacity[arcs:])),
         ),
     )
+
+
+def _mixable(network: Network, amounts: Column) -> Column:
+    """Bounds that are floats only for the sake of ``inf`` would round exact numbers."""
+    return amounts if network.flow_type is float else exact(amounts)
+
+
+def _replaced(column: Column, places: Column, values: Column | int) -> Column:
+    copy = column.copy()
+    copy[places] = values
+    return copy

@@ -103,10 +103,3 @@ def balances(least: Column, most: Column) -> dict[str, Any]:
     if (exceeds(most, least) | exceeds(least, most)).any():
         return {"supply_min": least, "supply_max": most}
     return {"supply": least}
-
-
-def replaced(column: Column, places: Column, values: Any) -> Column:
-    """A copy with other entries at `places`, in which no integer is rounded."""
-    copy = column.astype(object)
-    copy[places] = values
-    return copy

@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -139,7 +140,8 @@ class Source:
             for chunk in chain(chunks, [b""]):
                 yield decoder.decode(chunk, final=not chunk).encode()
         except UnicodeError as error:
-            raise self._not_text(encoding, error) from None
+            before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+            raise self._not_text(encoding, before) from None
 
     def _whole_lines(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         rest, most = bytearray(), self.options.max_line
@@ -166,16 +168,25 @@ class Source:
         try:
             text = block.decode()
         except UnicodeDecodeError:
-            try:
-                text = block.decode("cp1252")
-            except UnicodeDecodeError as error:
-                raise self._not_text("UTF-8 or Windows-1252", error) from None
+            text = self._from_mixed(block)
         # Joining files leaves byte-order marks in the middle too.
         return text.replace("\ufeff", "").encode()
 
-    def _not_text(self, encoding: str, error: UnicodeError) -> FormatError:
-        before = getattr(error, "object", b"")[: getattr(error, "start", 0)]
-        line = self.line + 1 + (before.count(b"\n") if isinstance(before, bytes) else 0)
+    def _from_mixed(self, block: bytes) -> str:
+        """Rows pasted from elsewhere can leave UTF-8 and Windows-1252 in one file."""
+        parts = re.split(rb"([\x80-\xff]+)", block)
+        for at in range(1, len(parts), 2):
+            try:
+                parts[at].decode()
+            except UnicodeDecodeError:
+                try:
+                    parts[at] = parts[at].decode("cp1252").encode()
+                except UnicodeDecodeError:
+                    raise self._not_text("UTF-8 or Windows-1252", b"".join(parts[:at])) from None
+        return b"".join(parts).decode()
+
+    def _not_text(self, encoding: str, before: bytes) -> FormatError:
+        line = self.line + 1 + before.count(b"\n")
         return self.error(f"this is not {encoding} text; encoding names another", line)
 
 

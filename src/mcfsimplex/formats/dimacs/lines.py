@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...balances import exact
 from ...columns import EXACT_FLOAT_INTEGERS, Column, Number
 from ..numerals import node_index, number
 from ..source import Source
@@ -76,20 +77,23 @@ class Records:
                 self._store(place, row, number(field.name, word, field.infinity))
         if self._lines is not None:
             self._lines[row] = line
-        self.rows.count += 1
+        self.rows.count_one()
 
     def columns(self) -> list[Column]:
         columns = [column[: len(self)] for column in self._columns]
         for place, wide in enumerate(self._wide):
             if wide:
-                column = columns[place] = columns[place].astype(object)
+                column = columns[place]
+                # Integers that are floats only for the sake of "free" must not round these.
+                is_whole = (np.floor(column) == column).all()
+                column = columns[place] = exact(column) if is_whole else column.astype(object)
                 column[list(wide)] = np.array(list(wide.values()), object)
         return columns
 
     def _store(self, place: int, row: int, value: Number) -> None:
         column = self._columns[place]
         if isinstance(value, float) and column.dtype == np.int64:
-            large = np.flatnonzero(abs(column[:row]) > EXACT_FLOAT_INTEGERS)
+            large = np.flatnonzero(np.abs(column[:row]) > EXACT_FLOAT_INTEGERS)
             self._wide[place].update(zip(large.tolist(), column[large].tolist(), strict=True))
             self._columns[place] = np.empty(len(column))
             self._columns[place][:row] = column[:row]
@@ -124,7 +128,7 @@ class Scanner:
 
     def __init__(self, source: Source, skipped: bytes) -> None:
         self._source, self.skipped = source, skipped
-        self.first = self.second = Records("-")
+        self.first = self.second = Records("\0")
 
     def __iter__(self) -> Iterator[str]:
         source = self._source

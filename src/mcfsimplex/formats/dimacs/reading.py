@@ -107,8 +107,7 @@ class _Reader:
         nodes, amounts = self._node_columns()
         supply = np.zeros(self.arcs.nodes, amounts.dtype)
         supply[nodes] = amounts
-        is_zero = lower.dtype == np.int64 and not lower.any()
-        network = Network(tail, head, cost, supply, capacity, None if is_zero else lower)
+        network = _adopting(tail, head, cost, supply, capacity, lower)
         return unfolded(network) if "outside" in self.notes else network
 
     def _max(self) -> Network:
@@ -136,3 +135,21 @@ class _Reader:
             cause = f"node {columns[0][row] + 1} has a second 'n' line"
             raise self.source.error(cause, self.nodes.line(row))
         return columns
+
+
+def _adopting(
+    tail: Column, head: Column, cost: Column, supply: Column, capacity: Column, lower: Column
+) -> Network:
+    """The reader has checked these arrays and owns them, so they need no second copy."""
+    if lower.dtype == np.int64 and not lower.any():
+        lower = np.broadcast_to(np.int64(0), len(lower))
+    arcs = {"tail": tail, "head": head, "cost": cost, "capacity": capacity, "lower": lower}
+    if all(column.dtype != object for column in arcs.values()):
+        without_arcs = vars(Network([], [], [], supply))
+        network = Network._sharing({})
+        network.__setstate__(without_arcs | arcs)
+        del vars(network)["flow_type"]
+        # Float flows need all the bounds and supplies to be floats.
+        if network.flow_type is not float:
+            return network
+    return Network(supply=supply, **arcs)  # type: ignore[arg-type]

@@ -28,9 +28,16 @@ cdef enum Storage:
 cdef struct Field:
     Storage storage
     double infinity  # what "free" means here; 0 if it is not allowed
+    value_t nodes
     void* data
 
-cdef uint64_t EXACT_INTEGERS = 1ULL << 53
+cdef struct Layout:
+    unsigned char letter
+    Py_ssize_t count, room, width
+    Field[MOST_FIELDS] fields
+    value_t* lines
+
+cdef const uint64_t EXACT_INTEGERS = 1ULL << 53
 cdef double[MOST_POWER + 1] POWERS
 POWERS[:] = [float(10**power) for power in range(MOST_POWER + 1)]
 cdef const char* NOTE = b"c mcfsimplex "
@@ -40,32 +47,35 @@ cdef const char* NOTE = b"c mcfsimplex "
 cdef class Rows:
     """Where the lines that start with one letter go."""
 
-    cdef public Py_ssize_t count
-    cdef unsigned char letter
-    cdef uint64_t nodes
-    cdef Py_ssize_t room, width
-    cdef Field[MOST_FIELDS] fields
-    cdef value_t* lines
-    cdef object arrays
+    cdef Layout layout
+    cdef object nodes, arrays
 
     def __init__(self, str letter, nodes):
-        self.letter, self.nodes = ord(letter), nodes
+        self.layout.letter, self.nodes = ord(letter), nodes
+
+    @property
+    def count(self):
+        return self.layout.count
+
+    def count_one(self):
+        self.layout.count += 1
 
     def attach(self, columns, infinities, value_t[::1] lines):
         """`columns` are int32 for nodes, int64 or float64. `lines` may be None."""
         cdef unsigned char[::1] memory
-        cdef Py_ssize_t at
+        cdef int storage
         room = min(map(len, columns if lines is None else [*columns, lines]))
         if len(columns) > MOST_FIELDS:
             raise ValueError("too many fields")
-        self.room, self.width, self.arrays = 0, len(columns), (tuple(columns), lines)
+        self.layout.room, self.layout.width = 0, len(columns)
+        self.arrays = tuple(columns), lines
         if room:
-            for at, column in enumerate(columns):
+            for at, (column, infinity) in enumerate(zip(columns, infinities)):
                 storage = ("int32", "int64", "float64").index(column.dtype.name)
                 memory = column.view("uint8")
-                self.fields[at] = Field(<Storage> storage, infinities[at], &memory[0])
-            self.lines = NULL if lines is None else &lines[0]
-            self.room = room
+                self.layout.fields[at] = Field(<Storage> storage, infinity, self.nodes, &memory[0])
+            self.layout.lines = NULL if lines is None else &lines[0]
+            self.layout.room = room
 
 
 def scan(bytes block, Py_ssize_t start, Py_ssize_t line, Rows first, Rows second, bytes skipped):
@@ -81,6 +91,7 @@ def scan(bytes block, Py_ssize_t start, Py_ssize_t line, Rows first, Rows second
     cdef text_t end = text + len(block)
     cdef text_t here = text + start
     cdef text_t at
+    cdef Layout* layout
     cdef unsigned char letter
     cdef bint[256] is_skipped = [False] * 256
     for letter in skipped:
@@ -90,10 +101,9 @@ def scan(bytes block, Py_ssize_t start, Py_ssize_t line, Rows first, Rows second
         while here < end:
             at = _after_blanks(here)
             letter = at[0] | 0x20
-            if letter == first.letter:
-                at = _take_row(first, at + 1, line)
-            elif letter == second.letter:
-                at = _take_row(second, at + 1, line)
+            if letter == first.layout.letter or letter == second.layout.letter:
+                layout = &first.layout if letter == first.layout.letter else &second.layout
+                at = _take_row(layout, at + 1, line)
             elif is_skipped[letter] and strncmp(<const char*> at, NOTE, 13):
                 at = _line_end(at)
             if at == NULL or not _ends_line(at[0]):
@@ -104,76 +114,94 @@ def scan(bytes block, Py_ssize_t start, Py_ssize_t line, Rows first, Rows second
     return here - text, at - text, line
 
 
-cdef inline text_t _take_row(Rows rows, text_t at, Py_ssize_t line) noexcept nogil:
+cdef inline text_t _take_row(Layout* layout, text_t at, Py_ssize_t line) noexcept nogil:
     """The end of the line if its fields were stored, and otherwise NULL."""
-    cdef Py_ssize_t row = rows.count, place
-    cdef Field* field
+    cdef Py_ssize_t row = layout.count
+    cdef Field* field = layout.fields
+    cdef Field* last = field + layout.width
     cdef text_t digits
     cdef uint64_t size
-    cdef bint negative
-    if row >= rows.room:
+    if row >= layout.room:
         return NULL
-    for place in range(rows.width):
-        if not _is_blank(at[0]):
-            return NULL
-        field, at = &rows.fields[place], _after_blanks(at + 1)
-        negative = at[0] == c"-"
-        digits, size = at + negative, 0
-        at = _add_digits(digits, &size)
-        if field.storage == FLOATS:
-            at = _take_float(field, row, digits, at, size, negative)
-            if at == NULL:
-                return NULL
-        elif not 0 < at - digits <= MOST_DIGITS:
-            return NULL
-        elif field.storage == INTEGERS:
-            (<value_t*> field.data)[row] = -<value_t> size if negative else <value_t> size
-        elif negative or not 0 < size <= rows.nodes:
-            return NULL
+    while field < last:
+        # Nearly every field is one space and a few digits.
+        if at[0] == c" " and _digit(at[1]) < 10:
+            digits, size = at + 1, _digit(at[1])
+            at = _add_digits(at + 2, &size)
+            at = _store(field, row, digits, at, size, False)
         else:
-            (<index_t*> field.data)[row] = <index_t> (size - 1)
+            at = _take_padded(field, row, at)
+        if at == NULL:
+            return NULL
+        field += 1
     at = _after_blanks(at)
     if not _ends_line(at[0]):
         return NULL
-    if rows.lines != NULL:
-        rows.lines[row] = line
-    rows.count = row + 1
+    if layout.lines != NULL:
+        layout.lines[row] = line
+    layout.count = row + 1
     return at
 
 
-cdef inline text_t _take_float(
+cdef text_t _take_padded(Field* field, Py_ssize_t row, text_t at) noexcept nogil:
+    cdef uint64_t size = 0
+    if not _is_blank(at[0]):
+        return NULL
+    at = _after_blanks(at)
+    cdef bint negative = at[0] == c"-"
+    cdef text_t digits = at + negative
+    at = _add_digits(digits, &size)
+    if at > digits:
+        return _store(field, row, digits, at, size, negative)
+    if negative or field.storage != FLOATS or field.infinity == 0 or not _says_free(at):
+        return NULL
+    (<double*> field.data)[row] = field.infinity
+    return at + 4
+
+
+cdef inline text_t _store(
     Field* field, Py_ssize_t row, text_t digits, text_t at, uint64_t size, bint negative
 ) noexcept nogil:
-    """Goes on from `at`, where the `digits` before any point have ended with value `size`."""
-    cdef text_t start = digits
-    cdef Py_ssize_t count, power = 0
+    """Goes on from `at`, where some `digits` have ended with the value `size`."""
+    cdef value_t whole = <value_t> (0 - size if negative else size)
+    if at - digits > MOST_DIGITS:
+        return NULL
+    if field.storage == INTEGERS:
+        (<value_t*> field.data)[row] = whole
+    elif field.storage == NODES:
+        if not 0 < whole <= field.nodes:
+            return NULL
+        (<index_t*> field.data)[row] = <index_t> (whole - 1)
+    elif at[0] == c"." or at[0] | 0x20 == c"e":
+        return _take_float(field, row, at - digits if size else 0, at, size, negative)
+    elif size > EXACT_INTEGERS:
+        return NULL
+    else:
+        (<double*> field.data)[row] = whole
+    return at
+
+
+cdef text_t _take_float(
+    Field* field, Py_ssize_t row, Py_ssize_t count, text_t at, uint64_t size, bint negative
+) noexcept nogil:
+    """The decimals and the exponent that follow `count` significant digits."""
+    cdef text_t start, digits
+    cdef Py_ssize_t power = 0
     cdef uint64_t exponent = 0
     cdef double value
-    if at == digits:
-        if negative or field.infinity == 0 or not _says_free(at):
-            return NULL
-        (<double*> field.data)[row] = field.infinity
-        return at + 4
-    count = at - digits
     if at[0] == c".":
-        start, count = at + 1, count if size or count > MOST_DIGITS else 0
-        at = start
-        while count == 0 and at[0] == c"0":
-            at += 1
-        digits = at
+        start = digits = at + 1
+        while count == 0 and digits[0] == c"0":
+            digits += 1
         at = _add_digits(digits, &size)
         count, power = count + (at - digits), start - at
-    elif at[0] | 0x20 != c"e" and (size > EXACT_INTEGERS or size == 0):
-        # A large integer must stay exact, and "-0" is the integer 0.
-        if size:
-            return NULL
-        negative = False
     if at[0] | 0x20 == c"e":
-        start = at + 1 + (at[1] == c"-" or at[1] == c"+")
-        at = _add_digits(start, &exponent)
-        if not 0 < at - start <= 3:
+        start = at + 1
+        digits = start + (start[0] == c"-" or start[0] == c"+")
+        at = _add_digits(digits, &exponent)
+        if not 0 < at - digits <= 3:
             return NULL
-        power += -<Py_ssize_t> exponent if start[-1] == c"-" else <Py_ssize_t> exponent
+        power += -<Py_ssize_t> exponent if start[0] == c"-" else <Py_ssize_t> exponent
     if count > MOST_DIGITS or not -MOST_POWER <= power <= MOST_POWER:
         return NULL
     value = _nearest_float(size, power)
@@ -204,11 +232,16 @@ cdef inline double _nearest_float(uint64_t size, Py_ssize_t power) noexcept nogi
 cdef inline text_t _add_digits(text_t at, uint64_t* size) noexcept nogil:
     """`size` wraps if there are too many, which the caller sees from their count."""
     cdef uint64_t total = size[0]
-    while c"0" <= at[0] <= c"9":
-        total = 10 * total + (at[0] - c"0")
+    while _digit(at[0]) < 10:
+        total = 10 * total + _digit(at[0])
         at += 1
     size[0] = total
     return at
+
+
+cdef inline uint64_t _digit(unsigned char byte) noexcept nogil:
+    """At least 10 for any other byte."""
+    return <uint64_t> byte - c"0"
 
 
 cdef inline bint _says_free(text_t at) noexcept nogil:

@@ -78,7 +78,10 @@ def _model(found: Any, types: Any, senses: Any) -> Model:
     program = LinearProgram(
         Matrix.of(entries.index_, column, entries.value_, (lp.num_row_, lp.num_col_)),
         sign * np.array(lp.col_cost_, float),
-        *(np.array(x, float) for x in (lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_)),
+        np.array(lp.col_lower_, float),
+        np.array(lp.col_upper_, float),
+        np.array(lp.row_lower_, float),
+        np.array(lp.row_upper_, float),
         np.array([kind == types.kInteger for kind in kinds], np.bool_),
     )
     return Model(program, columns, rows, sign, lp.offset_)
@@ -116,7 +119,8 @@ def _as_written(model: Model, notes: Notes) -> Network | None:
         or (program.row_lower != program.row_upper).any()
     ):
         return None
-    cost, supply = program.cost, program.row_lower
+    is_negated = np.array([f"minus-zero:{name}" in notes for name in model.columns], np.bool_)
+    cost, supply = np.where(is_negated & (program.cost == 0), -0.0, program.cost), program.row_lower
     types = notes["network"].split()
     network = Network(
         ends[0],

@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...network import Network
 from ...wording import amount
 from ..notes import name_notes, note
-from ..numerals import entries, limits
+from ..numerals import entries, is_minus_zero, limits
 from ..outside import folded
 
 # By the custom of these formats, a bound this large is none.
@@ -90,6 +90,9 @@ def _notes(comment: str, network: Network, plain: Network) -> Iterator[str]:
         yield note(comment, "outside", "is the last row; its columns bound the others' supplies")
     for arc in np.flatnonzero(plain.tail == plain.head).tolist():
         yield note(comment, f"loop:x{arc + 1}", plain.tail[arc] + 1)
+    # HiGHS reads -0.0 as 0.0.
+    for arc in np.flatnonzero(is_minus_zero(plain.cost)).tolist():
+        yield note(comment, f"minus-zero:x{arc + 1}")
 
 
 def _bounds(plain: Network) -> Iterator[tuple[int, Any, Any]]:

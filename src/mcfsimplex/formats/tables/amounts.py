@@ -17,10 +17,13 @@ from .table import Table
 
 MISSING = ("", "na", "n/a", "nan", "null", "none")
 UNLIMITED = ("inf", "infinity", "infinite", "∞", "free", "unlimited", "no limit", "nolimit")
+# How far the wide forms of East Asian keyboards lie from the plain ones.
+FULL_WIDTH = 0xFEE0
 TYPOGRAPHY = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
     | dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}", " ")
-    | dict.fromkeys("$€£¥₹", "")
+    | dict.fromkeys("$€£¥₹\N{ZERO WIDTH SPACE}", "")
+    | {chr(ord(plain) + FULL_WIDTH): plain for plain in "0123456789+-.,"}
 )
 # By decimal mark. Groups of two digits are India's.
 SPELLINGS = {

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..problem import balances
 from .amounts import Amounts
 from .headings import ARC_HEADINGS, NODE_HEADINGS, plain
 from .layout import TOTALS
-from .names import folded, names_in
+from .names import folded, look_of, names_in
 from .table import Table
 
 # What an answer that we wrote has besides the problem.
@@ -36,19 +36,7 @@ def network_of(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -> Net
     for table in nodes:
         _add_nodes(limits, table, names_in(table, "node", as_text), amounts, ends, options)
 
-    index = {name: at for at, name in enumerate(limits)}
-    labels, alike = list(limits), {folded(name): name for name in reversed(limits)}
-    for name in (name for name in ends if name not in index):
-        twin = alike.setdefault(folded(name), name)
-        if twin == name or options.match_case:
-            index[name] = len(labels)
-            labels.append(name)
-        elif options.match_case is None:
-            cause = f"{quoted(name)} may be the node {quoted(twin)}; with the option match_case "
-            row = (tails if name in tails else heads).index(name)
-            raise arcs.error(cause + "false it is, and with true it is another", row)
-        else:
-            index[name] = index[twin]
+    labels, index = _numbered(arcs, tails, heads, ends, limits, options.match_case)
     pairs = [*limits.values(), *[(0, 0)] * (len(labels) - len(limits))]
     least, most = np.array(pairs, object).reshape(-1, 2).T
 
@@ -63,6 +51,8 @@ def network_of(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -> Net
         if role in arcs.cells
     }
     tail, head = (np.array([index[name] for name in end], np.int64) for end in (tails, heads))
+    if as_text:
+        _warn_of_dead_ends(arcs, tail, head, labels, len(limits))
     try:
         return Network(tail, head, **columns, **balances(least, most), labels=labels)
     except InputError as error:
@@ -87,6 +77,32 @@ def require_columns(
 
 def headings_of(row: Sequence[Any]) -> str:
     return listed([cell for cell in row if cell is not None] or [""], quoted)
+
+
+def _numbered(
+    arcs: Table,
+    tails: list[Hashable],
+    heads: list[Hashable],
+    ends: Iterable[Hashable],
+    declared: Iterable[Hashable],
+    match_case: bool | None,
+) -> tuple[list[Hashable], dict[Hashable, int]]:
+    """The labels, which start with the `declared` nodes, and the node for each name."""
+    labels = list(declared)
+    index = {name: at for at, name in enumerate(labels)}
+    alike = {folded(name): name for name in reversed(labels)}
+    for name in (name for name in ends if name not in index):
+        twin = alike.setdefault(folded(name), name)
+        if twin == name or match_case:
+            index[name] = len(labels)
+            labels.append(name)
+        elif match_case is None and look_of(name) != look_of(twin):
+            cause = f"{quoted(name)} may be the node {quoted(twin)}; with the option match_case "
+            row = (tails if name in tails else heads).index(name)
+            raise arcs.error(cause + "false it is, and with true it is another", row)
+        else:
+            index[name] = index[twin]
+    return labels, index
 
 
 def _add_nodes(
@@ -154,5 +170,18 @@ def _warn_of_unused(arcs: Table, options: ReadOptions) -> None:
         warnings.warn(
             f"{arcs.file}: the arcs have no capacities, and nothing reads {headings_of(unused)}; "
             "the option capacity names their column, or is '' if there is none",
+            stacklevel=5,
+        )
+
+
+def _warn_of_dead_ends(
+    arcs: Table, tail: Column, head: Column, labels: list[Hashable], declared: int
+) -> None:
+    """A misspelt name makes a new node, which silently closes the arc that has it."""
+    dead = np.setxor1d(tail, head)
+    if names := [labels[node] for node in dead[dead >= declared]]:
+        warnings.warn(
+            f"{arcs.file}: no flow can pass through {listed(names, quoted)}; "
+            "correct the spelling, or add a row to the table of nodes",
             stacklevel=5,
         )

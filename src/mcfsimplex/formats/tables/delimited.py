@@ -11,7 +11,7 @@ from typing import Any
 from ..numerals import ENTRIES_A_BATCH
 from ..source import Source
 from .headings import Headings
-from .layout import Layout, Row
+from .layout import COMMENT_MARKS, Layout, Row
 from .names import escaped
 
 DELIMITERS = ",;\t| "
@@ -60,7 +60,7 @@ def _rows(source: Source, delimiter: str) -> Iterator[Row]:
             if len(held) > 1:
                 next(_reader(held, delimiter, strict=True))
             if any(cells):
-                is_short = len(cells) < width and not cells[0].startswith(("#", "//"))
+                is_short = len(cells) < width and not cells[0].startswith(COMMENT_MARKS)
                 short_row = start if is_short else None
             width = len(cells)
             yield start, [cell.strip() or None for cell in cells]

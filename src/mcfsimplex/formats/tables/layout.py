@@ -11,6 +11,7 @@ from .table import Table
 
 Row = tuple[int, Sequence[Any]]
 
+COMMENT_MARKS = ("#", "//", "```")
 STARTS_AS_NUMBER = re.compile(r"\W*\d")
 # A row whose cells were not split, because it has another delimiter than the rest.
 UNSPLIT = re.compile(r"[,;|\t].*[,;|\t]\s*-?[\d.]+[,;|\s]*$")
@@ -89,6 +90,7 @@ class _Open:
     ) -> None:
         self.table = Table(kind, file, header, {role: [] for role in roles}, line, delimiter=mark)
         self._places = list(roles.values())
+        self._name = next(role for role in roles if role in NAME_ROLES)
         self._numbers = [at for role, at in roles.items() if role not in NAME_ROLES]
         self._width = 1 + max(at for at, cell in enumerate(header) if cell is not None)
 
@@ -109,6 +111,9 @@ class _Open:
             ends = [cells[list(table.cells).index(role)] for role in ("tail", "head")]
             if None in ends and any(plain(cell) in TOTALS for cell in row):
                 return
+        is_nameless = cells[list(table.cells).index(self._name)] is None
+        if is_nameless and not table.lines and not self.has_numbers(row):
+            return  # A row of units, under the headings.
         if not table.lines:
             spare = set(range(min(self._width, len(row)))) - set(self._places)
             numeric = [at for at in sorted(spare) if at > min(self._places) and _is_number(row[at])]
@@ -124,7 +129,7 @@ def _is_number(cell: Any) -> bool:
 
 def _is_comment(row: Sequence[Any]) -> bool:
     first = next((cell for cell in row if cell is not None), "#")
-    return isinstance(first, str) and first.startswith(("#", "//"))
+    return isinstance(first, str) and first.startswith(COMMENT_MARKS)
 
 
 def _is_caption(row: Sequence[Any]) -> bool:

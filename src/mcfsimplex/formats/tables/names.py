@@ -14,7 +14,7 @@ from .table import Table
 
 # A spreadsheet would run these, or we would take them for a comment. An apostrophe in
 # front prevents both, so a name that has that already gets one more.
-ACTIVE = re.compile(r"'*(?:[-=+@#]|//)")
+ACTIVE = re.compile(r"'*(?:[-=+@#]|//|```)")
 UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
@@ -55,9 +55,13 @@ def names_in(table: Table, role: str, as_text: bool) -> list[Hashable]:
     return names
 
 
+def look_of(name: Hashable) -> str:
+    """Names that differ only in spacing or in how an accent is stored look the same."""
+    return " ".join(unicodedata.normalize("NFC", str(name)).replace("\u200b", "").split())
+
+
 def folded(name: Hashable) -> str:
-    """What is left of a name without its case and spacing."""
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+    return unicodedata.normalize("NFKC", look_of(name)).casefold()
 
 
 def _as_text(name: Any) -> str:

@@ -141,4 +141,4 @@ def _is_text(value: Any) -> bool:
 
 def _protected(text: str) -> str:
     """A cell of text runs nothing, so only what our own reader would mistake is marked."""
-    return f"'{text}" if ACTIVE.match(text) and text[0] in "'#/" else text
+    return f"'{text}" if ACTIVE.match(text) and text[0] in "'#/`" else text

@@ -12,7 +12,7 @@ from ...columns import Column
 from ...extras import require
 from ...network import Network
 from ...solution import Solution, Status
-from ..numerals import limits
+from ..numerals import is_minus_zero, limits
 from ..problem import in_own_terms, model_of, ranged_nodes, require_fit
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def content_of(
 
 def _arcs(network: Network, names: Column, solution: Solution | None) -> Columns:
     columns = {"from": names[network.tail], "to": names[network.head], "cost": network.cost}
-    if network.lower.any() or np.signbit(network.lower.astype(float)).any():
+    if network.lower.any() or is_minus_zero(network.lower).any():
         columns["lower"] = network.lower
     columns["capacity"] = network.capacity
     if solution is not None:
