@@ -22,9 +22,10 @@ add_project_arguments(
 )
 
 compiled = {
+  'src/mcfsimplex': ['scans'],
   'src/mcfsimplex/engine': [
-    'arcs', 'basis', 'budget', 'canceling', 'classic_pricing', 'crossover', 'dual', 'edits',
-    'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'parallel_pricing', 'pivot',
+    'answer', 'arcs', 'basis', 'budget', 'canceling', 'classic_pricing', 'crossover', 'dual',
+    'edits', 'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'parallel_pricing', 'pivot',
     'pricing', 'primal', 'push_relabel', 'relaxation', 'residual', 'shortest_paths', 'spanning',
     'stepper', 'tree',
   ],

@@ -14,6 +14,7 @@ from typing import Any, TypeGuard
 import numpy as np
 from numpy.typing import NDArray
 
+from . import scans
 from .errors import InputError
 
 Column = NDArray[Any]
@@ -25,6 +26,8 @@ EXACT_FLOAT_INTEGERS = 2**53
 
 
 def is_sequence(values: object) -> TypeGuard[Sized]:
+    if type(values) is np.ndarray:
+        return values.ndim != 0
     is_sized = isinstance(values, Sized) and not isinstance(values, str)
     return is_sized and getattr(values, "ndim", None) != 0
 
@@ -39,6 +42,8 @@ def checked_length(name: str, values: object, limit: int) -> int:
 
 def index_column(name: str, values: object, length: int, count: int, of: str) -> NDArray[np.int32]:
     """Indices into `count` things, which messages call `of`."""
+    if (plain := scans.indices(values, length, count)) is not None:
+        return plain
     column = _numbers(name, _flat(name, values, length))
     if length and (column.dtype != np.int64 or column.min() < 0 or column.max() >= count):
         _refuse(name, column, column != column, f"is {{}}, not the index of {of}")
@@ -50,6 +55,8 @@ def index_column(name: str, values: object, length: int, count: int, of: str) ->
 
 def number_column(name: str, values: object, length: int, *, may_be: float = 0) -> Column:
     """Finite numbers, and the infinity `may_be`. A scalar stands for every entry."""
+    if (plain := scans.numbers(values, length, may_be)) is not None:
+        return plain
     given = _flat(name, values, length)
     column = _numbers(name, given)
     if column.dtype == object or (column.dtype == np.float64 and not np.isfinite(column).all()):
@@ -82,10 +89,19 @@ def distinct(column: Column) -> Column:
 
 def spread(entries: Column, length: int) -> Column:
     """The inverse of `distinct`."""
-    return entries if len(entries) == length else np.broadcast_to(entries, length)
+    return entries if len(entries) == length else repeated(entries, length)
+
+
+def repeated(entry: Column, length: int) -> Column:
+    """A read-only column that holds its one entry once."""
+    if entry.dtype == object:
+        return np.broadcast_to(entry, length)
+    return np.ndarray(length, entry.dtype, entry.tobytes(), 0, (0,))
 
 
 def largest_magnitude(column: Column) -> Any:
+    if integers := scans.extremes(column):
+        return max(-integers[0], integers[1])
     entries = distinct(column)
     extremes = entries.max(initial=0), -entries.min(initial=0)
     return max(extremes) if column.dtype == object else max(extremes).item()
@@ -118,7 +134,7 @@ def joined(first: Column, second: Column) -> Column:
 
 def _frozen(column: Column, length: int) -> Column:
     if len(column) != length:
-        return np.broadcast_to(column, length)
+        return repeated(column, length)
     column.flags.writeable = False
     return column
 

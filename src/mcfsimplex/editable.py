@@ -10,6 +10,7 @@ from .columns import EXACT_FLOAT_INTEGERS, Column, is_finite, largest_magnitude
 from .engine.problem import MAX_ARCS, MAX_NODES, Indices
 from .errors import InputError
 from .network import Network
+from .numerics.edit_log import EditLog
 
 ARC_COLUMNS = ("tail", "head", "cost", "lower", "capacity")
 NODE_COLUMNS = ("supply_min", "supply_max")
@@ -29,29 +30,36 @@ class EditableNetwork:
         self.arcs, self.nodes = network.num_arcs, network.num_nodes
         self.labels = None if network.labels is None else list(network.labels)
         self.is_ranged = network.supply is None or network.supply_min is not network.supply_max
+        self.edits = EditLog()
         self._adopt(network)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_views": {}}
 
     def _adopt(self, network: Network) -> None:
         columns = {name: np.array(getattr(network, name)) for name in ARC_COLUMNS + NODE_COLUMNS}
-        self.types = {name: getattr(network, name) for name in TYPES}
-        self.columns = columns
+        types = {name: getattr(network, name) for name in TYPES}
+        self._views: dict[tuple[int, int, bool], Network] = {}
+        self.types, self.columns = types, columns
 
     def view(self, padded: bool = False) -> Network:
-        """A network on the live arrays, good until the next edit."""
-        arcs, nodes = (None, None) if padded else (self.arcs, self.nodes)
+        """A network on the live arrays, the same object for as long as they are the same."""
+        room = len(self.columns["tail"]), len(self.columns["supply_min"])
+        shape = (*(room if padded else (self.arcs, self.nodes)), self.is_ranged)
+        if shape not in self._views:
+            whole = (*room, self.is_ranged)
+            self._views = {key: view for key, view in self._views.items() if key == whole}
+            self._views[shape] = self._new_view(*shape[:2])
+        vars(self._views[shape])["labels"] = self.labels
+        return self._views[shape]
+
+    def _new_view(self, arcs: int, nodes: int) -> Network:
         parts: dict[str, Any] = {name: self.columns[name][:arcs] for name in ARC_COLUMNS}
         parts |= {name: self.columns[name][:nodes] for name in NODE_COLUMNS}
         parts["supply"] = None if self.is_ranged else parts["supply_min"]
         if not self.is_ranged:
             parts["supply_max"] = parts["supply"]
-        return Network._sharing(parts | self.types | {"labels": self.labels})
-
-    @property
-    def has_spares(self) -> bool:
-        return (self.arcs, self.nodes) != (
-            len(self.columns["tail"]),
-            len(self.columns["supply_min"]),
-        )
+        return Network._sharing(parts | self.types)
 
     def snapshot(self) -> Network:
         parts = {
@@ -71,6 +79,7 @@ class EditableNetwork:
     ) -> None:
         """Set checked values. If they need another type, all columns are converted."""
         if rounding <= self.types["_rounding"] and all(map(self._fits, changes, changes.values())):
+            self.edits.note(places, are_nodes="supply_min" in changes)
             for name, values in changes.items():
                 self.columns[name][places] = values
             return
@@ -136,7 +145,7 @@ class EditableNetwork:
         held = len(self.columns[names[0]])
         if needed > held:
             more = min(needed + math.ceil(GROWTH * needed) + LEAST_SPARE, limit) - held
-            columns = {name: self.columns[name] for name in names}
+            columns, self._views = {name: self.columns[name] for name in names}, {}
             self.columns |= {n: np.append(c, np.zeros(more, c.dtype)) for n, c in columns.items()}
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import scans
 from .columns import (
     EXACT_FLOAT_INTEGERS,
     Column,
@@ -19,6 +20,7 @@ from .columns import (
     index_column,
     number_column,
     number_type,
+    repeated,
 )
 from .engine.problem import MAX_ARCS, MAX_NODES, Indices
 from .errors import InputError
@@ -29,6 +31,15 @@ Numbers = ArrayLike | Sequence[Any]
 FLOAT_TOLERANCE = 1e-12
 # The same for narrower floats, in units of their last place.
 NARROW_FLOAT_ROUNDINGS = 8
+
+ZERO, INFINITY = np.zeros(1, np.int64), np.full(1, np.inf)
+PLAIN_TYPES = {
+    "cost_type": int,
+    "flow_type": int,
+    "tolerance": 0.0,
+    "_rounding": FLOAT_TOLERANCE,
+    "labels": None,
+}
 
 
 class Network:
@@ -79,30 +90,21 @@ class Network:
         supply_max: Numbers | None = None,
         labels: Sequence[Hashable] | None = None,
     ) -> None:
+        if lower is None and supply_min is None and supply_max is None and labels is None:
+            if attributes := _plain_attributes(tail, head, cost, supply, capacity):
+                vars(self).update(attributes)
+                return
         arcs = checked_length("tail", tail, MAX_ARCS)
         checked_length("head", head, MAX_ARCS)
         nodes = _node_count(supply=supply, supply_min=supply_min, supply_max=supply_max)
         if labels is not None and len(labels) != nodes:
             raise InputError(f"labels has {len(labels):,} entries, but {nodes:,} are needed")
 
-        def limit(name: str, values: Numbers | None, infinity: float) -> Column:
-            if values is None and exact_supply is not None:
-                return exact_supply
-            given = infinity if values is None else values
-            return number_column(name, given, nodes, may_be=infinity)
-
         exact_supply = None if supply is None else number_column("supply", supply, nodes)
         vars(self).update(
-            tail=index_column("tail", tail, arcs, nodes, "a node"),
-            head=index_column("head", head, arcs, nodes, "a node"),
-            cost=number_column("cost", cost, arcs),
-            lower=number_column("lower", 0 if lower is None else lower, arcs, may_be=-math.inf),
-            capacity=number_column(
-                "capacity", math.inf if capacity is None else capacity, arcs, may_be=math.inf
-            ),
+            **arc_columns(arcs, nodes, tail, head, cost, capacity, lower),
+            **balance_limits(nodes, exact_supply, supply_min, supply_max),
             supply=exact_supply,
-            supply_min=limit("supply_min", supply_min, -math.inf),
-            supply_max=limit("supply_max", supply_max, math.inf),
             labels=None if labels is None else tuple(labels),
             _rounding=max(map(rounding_of, (supply, supply_min, supply_max, lower, capacity))),
         )
@@ -167,6 +169,66 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network of {self.num_nodes:,} nodes and {self.num_arcs:,} arcs>"
+
+
+def arc_columns(
+    arcs: int,
+    nodes: int,
+    tail: Numbers,
+    head: Numbers,
+    cost: Numbers,
+    capacity: Numbers | None,
+    lower: Numbers | None,
+) -> dict[str, Column]:
+    upper = math.inf if capacity is None else capacity
+    return {
+        "tail": index_column("tail", tail, arcs, nodes, "a node"),
+        "head": index_column("head", head, arcs, nodes, "a node"),
+        "cost": number_column("cost", cost, arcs),
+        "lower": number_column("lower", 0 if lower is None else lower, arcs, may_be=-math.inf),
+        "capacity": number_column("capacity", upper, arcs, may_be=math.inf),
+    }
+
+
+def balance_limits(
+    nodes: int, supply: Column | None, least: Numbers | None, most: Numbers | None
+) -> dict[str, Column]:
+    def limit(name: str, values: Numbers | None, infinity: float) -> tuple[str, Column]:
+        if values is None and supply is not None:
+            return name, supply
+        given = infinity if values is None else values
+        return name, number_column(name, given, nodes, may_be=infinity)
+
+    return dict([limit("supply_min", least, -math.inf), limit("supply_max", most, math.inf)])
+
+
+def _plain_attributes(
+    tail: Any, head: Any, cost: Any, supply: Any, capacity: Any
+) -> dict[str, Any] | None:
+    """Those of a network in arrays of integers, whose types need no working out."""
+    if type(tail) is not np.ndarray or type(supply) is not np.ndarray:
+        return None
+    arcs, nodes = tail.size, supply.size
+    if arcs > MAX_ARCS or nodes > MAX_NODES or supply.dtype.kind != "i":
+        return None
+    supply = scans.numbers(supply, nodes, 0)
+    capacity = repeated(INFINITY, arcs) if capacity is None else _integers(capacity, arcs)
+    if supply is None or capacity is None or (cost := _integers(cost, arcs)) is None:
+        return None
+    tail, head = scans.indices(tail, arcs, nodes), scans.indices(head, arcs, nodes)
+    if tail is None or head is None:
+        return None
+    return {
+        **PLAIN_TYPES,
+        **{"tail": tail, "head": head, "cost": cost, "capacity": capacity},
+        **{"supply": supply, "supply_min": supply, "supply_max": supply},
+        "lower": repeated(ZERO, arcs),
+    }
+
+
+def _integers(values: Any, length: int) -> Column | None:
+    is_integer = type(values) is np.ndarray and values.dtype.kind == "i"
+    return scans.numbers(values, length, 0) if is_integer else None
 
 
 def _node_count(**balances: Numbers | None) -> int:

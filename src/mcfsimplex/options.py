@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Self
 
 from .engine.budget import Budget
@@ -33,7 +33,14 @@ class Options:
     parameters: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, given: Mapping[str, Any]) -> Self:
+    def parse(cls, given: Mapping[str, Any]) -> "Options":
+        try:
+            return _remembered(**given)
+        except TypeError:  # a name that is no string, or a value without a hash
+            return cls._parse(given)
+
+    @classmethod
+    def _parse(cls, given: Mapping[str, Any]) -> Self:
         for name in given.keys() - GENERAL - set(PARAMETERS):
             raise unknown_name("option", name, GENERAL + PARAMETERS)
         parameters = {name: given[name] for name in given.keys() - GENERAL}
@@ -82,6 +89,12 @@ class Options:
             rule = partial(self._rules[self.pricing].make, **self.parameters)
             setattr(run, "dual_pricing" if self.algorithm == "dual_simplex" else "pricing", rule)
         return run
+
+
+@lru_cache(maxsize=64, typed=True)
+def _remembered(**given: Any) -> Options:
+    """Checking takes longer than solving a small network."""
+    return Options._parse(given)
 
 
 def _require_number(name: str, value: Any, kind: type, least: int) -> None:

@@ -14,7 +14,7 @@ from .editable import EditableNetwork
 from .engine.problem import MAX_ARCS, MAX_NODES, Indices
 from .errors import InputError
 from .hints import checked_hint
-from .network import Network, Numbers, rounding_of
+from .network import Network, Numbers, arc_columns, balance_limits, rounding_of
 from .numerics.memory import Memory
 from .options import Options
 from .solution import Basis, Solution
@@ -40,7 +40,8 @@ class Solver:
     def __init__(self, network: Network) -> None:
         if not isinstance(network, Network):
             raise InputError(f"Solver takes a Network, not {type(network).__name__}")
-        self._network, self._memory = EditableNetwork(network), Memory()
+        self._network = EditableNetwork(network)
+        self._memory = Memory(edits=self._network.edits)
         self._removed = bytearray(network.num_arcs)
         self._lock = threading.RLock()
 
@@ -64,8 +65,7 @@ class Solver:
             network = self._network.view()
             if hint := checked_hint(network, start, flow, potential):
                 self._memory.start_from(hint)
-            padded = self._network.view(padded=True) if self._network.has_spares else None
-            return solve_from(network, checked, self._memory, padded)
+            return solve_from(network, checked, self._memory, self._network.view(padded=True))
 
     def set_cost(self, arcs: Numbers, values: Numbers) -> None:
         """Change the cost of a unit on these arcs."""
@@ -118,16 +118,7 @@ class Solver:
         """Returns their ids."""
         count = _count(MAX_ARCS, tail=tail, head=head)
         with self._lock:
-            upper = math.inf if capacity is None else capacity
-            columns = {
-                "tail": index_column("tail", tail, count, self._network.nodes, "a node"),
-                "head": index_column("head", head, count, self._network.nodes, "a node"),
-                "cost": number_column("cost", cost, count),
-                "capacity": number_column("capacity", upper, count, may_be=math.inf),
-                "lower": number_column(
-                    "lower", 0 if lower is None else lower, count, may_be=-math.inf
-                ),
-            }
+            columns = arc_columns(count, self._network.nodes, tail, head, cost, capacity, lower)
             if not count:
                 return np.empty(0, np.intp)
             added = self._network.add_arcs(columns, max(map(rounding_of, (capacity, lower))))
@@ -161,6 +152,7 @@ class Solver:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.RLock())
+        self._memory.edits = self._network.edits
 
     def __repr__(self) -> str:
         return f"<Solver of {self._network.nodes:,} nodes and {self._network.arcs:,} arcs>"
@@ -175,6 +167,8 @@ def _count(limit: int, **columns: Any) -> int:
 
 
 def _ids(name: str, ids: Any, count: int, of: str) -> Indices:
+    if type(ids) is int:
+        ids = [ids]
     if np.asarray(ids, None if hasattr(ids, "dtype") else object).dtype == np.bool_:
         raise InputError(f"{name} must hold ids, not a mask; use numpy.flatnonzero", name)
     return index_column(name, ids, _count(MAX_ARCS, ids=ids), count, of)
@@ -186,12 +180,4 @@ def _balances(
     if supply is None and least is None and most is None:
         raise InputError("give supply, or supply_min and supply_max")
     exact = None if supply is None else number_column("supply", supply, count)
-
-    def limit(name: str, values: Numbers | None, infinity: float) -> Column:
-        if values is None and exact is not None:
-            return exact
-        return number_column(name, infinity if values is None else values, count, may_be=infinity)
-
-    limits = limit("supply_min", least, -math.inf), limit("supply_max", most, math.inf)
-    rounding = max(map(rounding_of, (supply, least, most)))
-    return dict(zip(("supply_min", "supply_max"), limits, strict=True)), rounding
+    return balance_limits(count, exact, least, most), max(map(rounding_of, (supply, least, most)))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import wording
+from . import scans, wording
 from .balances import crossed_bounds, cut_balance, exact
 from .engine.run import Run
 from .errors import InputError
@@ -19,6 +19,8 @@ from .numerics.outcome import Outcome
 from .options import Options
 from .partial import partial_flow
 from .solution import Basis, Solution, Stats, Status
+
+MOST = 2**63 - 1
 
 
 def solve(
@@ -76,7 +78,9 @@ def solve_from(
     fields = _crossed_bounds(network)
     if fields is None:
         outcome = _outcome(padded or network, run, memory)
-        fields = _explained(network, outcome.trimmed(network) if padded else outcome)
+        fields = _explained(
+            network, outcome if (padded or network) is network else outcome.trimmed(network)
+        )
         if options.partial and fields["status"] == Status.INFEASIBLE:
             fields |= partial_flow(network, lambda relaxed: _outcome(relaxed, run, None))
         elif options.partial and fields["status"] == Status.OPTIMAL:
@@ -90,12 +94,15 @@ def solve_from(
 
 
 def _outcome(network: Network, run: Run, memory: Memory | None) -> Outcome:
-    return solve_fast(network, Grounded.of(network), run, memory) or solve_exact(
+    return solve_fast(network, run, memory) or solve_exact(
         network, Grounded.of(network), run, memory
     )
 
 
 def _crossed_bounds(network: Network) -> dict[str, Any] | None:
+    if network.supply_min is network.supply_max and scans.is_within(network.lower, -MOST, 0):
+        if scans.is_within(network.capacity, 0, MOST):
+            return None
     arcs, nodes = crossed_bounds(network)
     if len(arcs):
         least, most, cut = network.lower[arcs[:1]], network.capacity[arcs[:1]], nodes[:0]

@@ -23,6 +23,8 @@ def listed(items: Sequence[Any] | NDArray[Any], name: Callable[[Any], str] = str
 
 
 def amount(value: Any) -> str:
+    if type(value) is int and abs(value) <= 10**40:
+        return str(value)
     if isinstance(value, float | np.floating):
         return f"{value + 0.0:.15g}"
     if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) > 10**40:

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 import mcfsimplex as mcf
+from mcfsimplex.numerics.conversion import Conversion
 from support.cases import AMOUNT_KINDS, COST_KINDS, random_case
 from support.editing import EDITS, WAYS, Edited
 from support.networks import ring_with_chords
@@ -79,6 +80,45 @@ def test_each_edit_stays_warm_and_leaves_earlier_solutions_alone(solver, edit):
     require_warm(solver)
     mcf.verify(before, solver.cold)
     assert np.array_equal(kept.flow, solver.cold.flow)
+
+
+def renumbered(network, cost=1, amount=1):
+    columns = network.cost * cost, network.supply * amount, network.capacity * amount
+    return mcf.Network(network.tail, network.head, *columns)
+
+
+@pytest.mark.parametrize(("cost", "amount"), [(1, 1), (0.25, 0.5), (np.pi, 1), (1, np.e)])
+def test_a_small_edit_converts_nothing_else(cost, amount, monkeypatch):
+    solver = mcf.Solver(renumbered(ring_with_chords(400), cost, amount))
+    solver.set_supply(3, supply_min=-np.inf, supply_max=60 * amount)
+    solver.set_lower(500, amount)
+    solver.add_arcs(1, 2, cost)
+    used = 400 + np.flatnonzero(solver.solve().flow[400:])[:3]
+
+    monkeypatch.setattr(Conversion, "of", lambda _: pytest.fail("all was converted"))
+    solver.set_cost(used[0], 777 * cost)
+    solver.set_capacity(used[1], amount)
+    solver.set_lower(501, 2 * amount)
+    solver.set_supply(3, supply_min=-np.inf, supply_max=70 * amount)
+    solver.remove_arcs(used[2])
+    solver.add_arcs(7, 9, cost)
+    solution = solver.solve()
+    assert solution.status == "optimal"
+    mcf.verify(solver.network, solution)
+
+
+@pytest.mark.parametrize(("cost", "penalty"), [(1, 10**30), (0.25, 1e30), (np.pi, 1e30)])
+def test_it_stays_warm_while_a_huge_penalty_is_paid(cost, penalty):
+    solver = mcf.Solver(renumbered(ring_with_chords(400), cost))
+    source, sink = solver.add_nodes([5, -5])
+    first, second = solver.add_arcs([source, source], [0, 1], penalty)
+    solver.add_arcs(2, sink, cost)
+    solver.cold = solver.solve()
+    solver.set_cost(400 + np.flatnonzero(solver.cold.flow[400:])[:2], 9999 * cost)
+    # Written again, a penalty must still equal its twin, or it would decide the route.
+    solver.set_cost(first, penalty)
+    warm, cold = require_warm(solver), mcf.solve(solver.network)
+    assert warm.reduced_cost[[first, second]] == pytest.approx(cold.reduced_cost[[first, second]])
 
 
 def test_it_picks_its_pivots_by_the_edit(solver):

@@ -27,14 +27,17 @@ ENDS = np.dtype([("source", np.int32), ("target", np.int32)])
 @cython.final
 cdef class ArcTable:
     def __init__(self, problem):
+        """Node v starts as vertex v + 1."""
         cdef const index_t[::1] tail = problem.tail, head = problem.head
         cdef const value_t[::1] cost = problem.cost, width = problem.width
         cdef index_t slot, arc
 
         self.count = <index_t>tail.shape[0]
         self.narrow = _fits_32_bits(cost)
-        self.narrow_cost = np.empty(self.count if self.narrow else 0, np.int32)
-        self.wide_cost = np.empty(0 if self.narrow else self.count, np.int64)
+        if self.narrow:
+            self.narrow_cost = np.empty(self.count, np.int32)
+        else:
+            self.wide_cost = np.empty(self.count, np.int64)
         self.ends = np.empty(self.count, ENDS)
         self.width = np.empty(self.count, np.int64)
         self.reversed = np.zeros(self.count, np.uint8)
@@ -43,7 +46,7 @@ cdef class ArcTable:
             for slot in range(self.count):
                 arc = self.arc[slot]
                 self.width[slot] = width[arc]
-                self.ends[slot] = Ends(tail[arc], head[arc] if width[arc] else tail[arc])
+                self.ends[slot] = Ends(tail[arc] + 1, (head[arc] if width[arc] else tail[arc]) + 1)
                 set_cost_at(self, slot, cost[arc] if width[arc] else 0)
 
     cdef void relabel(self, const index_t* label) noexcept nogil:

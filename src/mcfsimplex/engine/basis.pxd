@@ -3,7 +3,7 @@ cimport cython
 from .arcs cimport ArcTable
 from .incidence cimport Incidence
 from .pivot cimport Pivot
-from .tree cimport Tree
+from .tree cimport Room, Tree
 from .types cimport index_t, modular_t, value_t
 
 
@@ -31,3 +31,15 @@ cdef class Basis:
     ) noexcept nogil
     cdef void price_tree(self) noexcept nogil
     cdef void _absorb(self, const index_t[::1] loose, const value_t[::1] flow) noexcept nogil
+
+
+cdef inline value_t tree_flow(Basis basis, index_t vertex) noexcept nogil:
+    """The flow of the real arc above a vertex."""
+    cdef index_t slot = basis.tree.slot[vertex]
+    cdef bint upward = (basis.arcs.ends[slot].source == vertex) != basis.arcs.reversed[slot]
+    return basis.tree.room[vertex].down if upward else basis.tree.room[vertex].up
+
+
+cdef inline value_t leftover_in(Room room) noexcept nogil:
+    # No leftover reaches half of INT64_MAX, so the smaller room tells the direction.
+    return room.down if room.down < room.up else -room.up

@@ -15,7 +15,7 @@ from libc.math cimport fabs
 from libc.stdint cimport INT64_MAX
 
 from .arcs cimport Ends, cost_at, next_reversed, reverse
-from .tree cimport ROOT, Room, artificial_cost, potential_of, reduced_cost
+from .tree cimport ROOT, artificial_cost, potential_of, reduced_cost
 from .types cimport NONE
 
 
@@ -23,23 +23,21 @@ from .types cimport NONE
 cdef class Basis:
     def __init__(self, problem, start=None, Repair repair=STRONG):
         """Begin with the star of artificial arcs, or as near to `start` as `repair` allows."""
-        cdef index_t nodes = len(problem.supply)
-        cdef index_t[::1] vertex_of_node = np.arange(1, nodes + 2, dtype=np.int32)
-        self.arcs = ArcTable(problem)
-        self.arcs.relabel(&vertex_of_node[0])
-        self.tree = Tree(nodes)
+        cdef const value_t[::1] supply = problem.supply
+        cdef index_t node, nodes = <index_t>supply.shape[0]
+        self.arcs, self.tree = ArcTable(problem), Tree(nodes)
         self.pivot = Pivot(self.arcs, self.tree)
 
-        excess = np.zeros(nodes + 1, np.int64)
-        excess[1:] = problem.supply
         # Vertex numbers here are node numbers plus one, with the root in front.
-        order = np.arange(nodes + 1, dtype=np.int32)
-        if start is None:
-            order[1:] = order[:0:-1]
-        else:
-            order[1:] = start.forest.order + 1
-            loose = self._resume(start, excess.view(np.uint64))
-        self._balance(order, excess.view(np.uint64), repair)
+        cdef modular_t[::1] excess = self.tree.excess
+        cdef index_t[::1] order = self.tree.scratch
+        order[0] = excess[ROOT] = ROOT
+        for node in range(nodes):
+            order[node + 1], excess[node + 1] = nodes - node, <modular_t>supply[node]
+        if start is not None:
+            np.asarray(order)[1:] = start.forest.order + 1
+            loose = self._resume(start, excess)
+        self._balance(order, excess, repair)
         if start is not None:
             self._absorb(loose, start.flow)
             self.tree.renumber(self.arcs)
@@ -75,7 +73,7 @@ cdef class Basis:
 
     def rebalance(self, const value_t[::1] supply, Repair repair):
         """Recompute the tree's flows and potentials. Returns how many flows did not fit."""
-        cdef modular_t[::1] excess = np.zeros(self.tree.count, np.uint64)
+        cdef modular_t[::1] excess = self.tree.excess
         cdef index_t[::1] order = self.tree.scratch
         cdef index_t position, misfits, vertex = ROOT
         cdef double most = 2.0 * MAX_SUPPLY
@@ -162,7 +160,7 @@ cdef class Basis:
         while vertex != ROOT:
             slot = self.tree.slot[vertex]
             if slot == NONE:
-                is_dear = not self.is_loose and _leftover(self.tree.room[vertex]) < 0
+                is_dear = not self.is_loose and leftover_in(self.tree.room[vertex]) < 0
                 rise = -artificial_cost() if is_dear else 0
             elif self.arcs.ends[slot].source == vertex:
                 rise = cost_at(self.arcs, slot)
@@ -205,14 +203,13 @@ cdef class Basis:
         cdef index_t vertex
         for vertex in range(1, self.tree.count):
             if self.tree.slot[vertex] == NONE:
-                leftover[self.tree.node[vertex]] = _leftover(self.tree.room[vertex])
+                leftover[self.tree.node[vertex]] = leftover_in(self.tree.room[vertex])
         return result
 
     def flow(self):
         result = np.zeros(self.arcs.count, np.int64)
         cdef value_t[::1] flow = result
         cdef index_t slot, vertex
-        cdef bint upward
         with nogil:
             slot = next_reversed(self.arcs, 0)
             while slot < self.arcs.count:
@@ -221,10 +218,7 @@ cdef class Basis:
             for vertex in range(1, self.tree.count):
                 slot = self.tree.slot[vertex]
                 if slot != NONE:
-                    upward = (self.arcs.ends[slot].source == vertex) != self.arcs.reversed[slot]
-                    flow[self.arcs.arc[slot]] = (
-                        self.tree.room[vertex].down if upward else self.tree.room[vertex].up
-                    )
+                    flow[self.arcs.arc[slot]] = tree_flow(self, vertex)
         return result
 
     def potential(self):
@@ -251,8 +245,3 @@ cdef inline Room _artificial_room(value_t leftover) noexcept nogil:
     if leftover >= 0:
         return Room(INT64_MAX - leftover, leftover)
     return Room(-leftover, INT64_MAX + leftover)
-
-
-cdef inline value_t _leftover(Room room) noexcept nogil:
-    # No leftover reaches half of INT64_MAX, so the smaller room tells the direction.
-    return room.down if room.down < room.up else -room.up

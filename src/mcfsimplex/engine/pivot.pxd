@@ -14,7 +14,6 @@ ctypedef struct Side:
 cdef class Pivot:
     cdef ArcTable arcs
     cdef Tree tree
-    cdef index_t[:, ::1] paths
     cdef Side source_side, target_side
     cdef Side* leaving_side
     cdef index_t leaving_position, shifted

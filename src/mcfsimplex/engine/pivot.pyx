@@ -4,8 +4,6 @@ Flow goes along the entering arc, up from its target to the join, and down from 
 to its source.
 """
 
-import numpy as np
-
 cimport cython
 
 from .arcs cimport reverse
@@ -17,9 +15,8 @@ from .types cimport NONE
 cdef class Pivot:
     def __init__(self, ArcTable arcs, Tree tree):
         self.arcs, self.tree = arcs, tree
-        self.paths = np.empty((2, tree.count), np.int32)
-        self.source_side.path = &self.paths[0, 0]
-        self.target_side.path = &self.paths[1, 0]
+        self.source_side.path = &tree.paths[0, 0]
+        self.target_side.path = &tree.paths[1, 0]
 
     cdef void perform(self, index_t slot, value_t carried) noexcept nogil:
         """A primal pivot on an arc that already carries `carried` in its direction."""

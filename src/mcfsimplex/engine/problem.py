@@ -46,6 +46,10 @@ class Forest(NamedTuple):
     parent_arc: Indices  # NO_ARC at a top
     order: Indices  # every node, parents before children
 
+    def tops(self) -> NDArray[np.intp]:
+        """Those before the last node."""
+        return (self.parent_arc[:-1] == NO_ARC).nonzero()[0]
+
 
 class Start(NamedTuple):
     """Any flow within the bounds, and any forest. The flow need not balance."""

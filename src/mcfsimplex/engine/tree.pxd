@@ -20,7 +20,8 @@ cdef class Tree:
     cdef Link[::1] link
     cdef Room[::1] room, spare
     cdef index_t[::1] slot, thread, previous, last, node, scratch
-    cdef modular_t[::1] potential
+    cdef index_t[:, ::1] paths
+    cdef modular_t[::1] potential, excess
     cdef value_t jumps
 
     cdef void rebuild_thread(self, const index_t* order) noexcept nogil

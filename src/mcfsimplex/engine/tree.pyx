@@ -29,16 +29,18 @@ ROOM = np.dtype([("up", np.int64), ("down", np.int64)])
 cdef class Tree:
     def __init__(self, index_t nodes):
         self.count = nodes + 1
+        # One allocation for each type, as on a small network they outlast the pivots.
+        cdef Room[:, ::1] rooms = np.zeros((2, self.count), ROOM)
+        cdef modular_t[:, ::1] sums = np.zeros((2, self.count), np.uint64)
+        cdef index_t[:, ::1] indices = np.empty((8, self.count), np.int32)
+        cdef index_t vertex
         self.link = np.zeros(self.count, LINK)
-        self.room = np.zeros(self.count, ROOM)
-        self.spare = np.empty(self.count, ROOM)
-        self.potential = np.zeros(self.count, np.uint64)
-        self.slot = np.full(self.count, NONE, np.int32)
-        self.thread = np.empty(self.count, np.int32)
-        self.previous = np.empty(self.count, np.int32)
-        self.last = np.empty(self.count, np.int32)
-        self.scratch = np.empty(self.count, np.int32)
-        self.node = np.arange(-1, nodes, dtype=np.int32)
+        self.room, self.spare, self.potential, self.excess = rooms[0], rooms[1], sums[0], sums[1]
+        self.slot, self.thread, self.previous = indices[0], indices[1], indices[2]
+        self.last, self.scratch, self.node = indices[3], indices[4], indices[5]
+        self.paths = indices[6:]
+        for vertex in range(self.count):
+            self.slot[vertex], self.node[vertex] = NONE, vertex - 1
         self.link[ROOT].parent = NONE
 
     cdef void rebuild_thread(self, const index_t* order) noexcept nogil:

@@ -22,6 +22,15 @@ def leading_digits(cost: Column, limit: int) -> tuple[Values, int]:
     return _shifted_up(cost, exponent).astype(np.int64), exponent
 
 
+def more_leading_digits(cost: Column, limit: int, exponent: int) -> Values | None:
+    """Those of further costs for the same power of two, or None if one is too large."""
+    if cost.dtype == np.float64:
+        fits = largest_magnitude(cost) < 2.0 ** (exponent + limit.bit_length() - 1)
+        return loops.rounded_up(cost, 2.0**-exponent) if fits else None
+    leading = _shifted_up(cost, exponent) if exponent else cost
+    return leading.astype(np.int64) if largest_magnitude(leading) <= limit else None
+
+
 def _shifted_up(integers: Column, bits: int) -> Column:
     return -(-integers >> bits)
 

@@ -64,7 +64,7 @@ def solve_exact(network: Network, grounded: Grounded, run: Run, memory: Memory |
                 prices[1].values[prices[1].values * state >= 0] = 0
                 prices[1].values[abs(state) != 1] = 0
             flow = Scaled(form.flow(optimum.flow), unit)
-            return outcome.optimal(network, grounded, costs, flow, prices, state, forest)
+            return outcome.optimal(network, grounded, costs, flow, prices, state, forest.tops())
 
     flow = Scaled(form.flow(feasible.flow), unit)
     if cycle is None:

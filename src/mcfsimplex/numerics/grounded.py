@@ -5,10 +5,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..columns import Column, joined
-from ..engine.problem import NO_ARC, Forest, Indices
+from ..columns import EXACT_FLOAT_INTEGERS, Column, joined, largest_magnitude
+from ..engine.problem import Indices
 from ..network import Network
 from ..solution import Basis, State
+from .edit_log import NOWHERE, Places
 
 
 class Grounded(NamedTuple):
@@ -30,31 +31,59 @@ class Grounded(NamedTuple):
     @classmethod
     def of(cls, network: Network) -> Self:
         least, most = network.supply_min, network.supply_max
-        ranged = np.empty(0, np.intp) if least is most else np.flatnonzero(least != most)
-        supply = np.zeros(network.num_nodes + 1, least.dtype)
+        ranged = NOWHERE if least is most else np.flatnonzero(least != most)
+        supply = np.zeros(len(least) + 1, least.dtype)
         supply[:-1] = least
-        supply[ranged] = 0
         arcs = network.tail, network.head, network.cost, network.lower, network.capacity
         if not len(ranged):
             return cls(*arcs, supply, ranged)
+        supply[ranged] = 0
         ground = np.full(len(ranged), network.num_nodes, np.int32)
         free = np.zeros(len(ranged), network.cost.dtype)
         feeds = ground, ranged.astype(np.int32), free, least[ranged], most[ranged]
         tail, head, cost, lower, upper = map(joined, arcs, feeds)
         return cls(tail, head, cost, lower, upper, supply, ranged)
 
+    def update(self, network: Network, arcs: Places, nodes: Places) -> Places | None:
+        """Follow the edits to its network. Returns the arcs here that they concern, or None
+        if they change which nodes are ranged, or a column's type."""
+        least, most = network.supply_min[nodes], network.supply_max[nodes]
+        is_ranged = least != most
+        if not len(self.ranged):
+            self.supply[nodes] = least
+            return None if is_ranged.any() else arcs
+        places, was_ranged = positions(self.ranged, nodes)
+        if (is_ranged != was_ranged).any():
+            return None
+        self.supply[nodes] = np.where(is_ranged, 0, least)
+        feeds = self.own_arcs.stop + places[is_ranged]
+        own = network.tail, network.head, network.cost, network.lower, network.capacity
+        changes = [(column, arcs, new[arcs]) for column, new in zip(self[:5], own, strict=True)]
+        changes += [(self.lower, feeds, least[is_ranged]), (self.upper, feeds, most[is_ranged])]
+        for column, where, values in changes:
+            if column.dtype != values.dtype and largest_magnitude(values) >= EXACT_FLOAT_INTEGERS:
+                return None
+            column[where] = values
+        return np.append(arcs, feeds)
+
+    def part(self, arcs: Places) -> "Grounded":
+        """These arcs alone, with all the nodes."""
+        tail, head, cost, lower, upper = (column[arcs] for column in self[:5])
+        return Grounded(tail, head, cost, lower, upper, self.supply, self.ranged)
+
     @property
     def own_arcs(self) -> slice:
         return slice(len(self.tail) - len(self.ranged))
 
     def basis(
-        self, state: NDArray[np.int8], forest: Forest, ends: tuple[Indices, Indices] | None = None
+        self, state: NDArray[np.int8], tops: Places, ends: tuple[Indices, Indices] | None = None
     ) -> Basis:
         """The network's basis, from the states of all arcs here."""
-        nodes = np.full(len(self.supply) - 1, State.LOWER, np.int8)
-        nodes[self.ranged] = state[self.own_arcs.stop :]
-        tops = np.flatnonzero(forest.parent_arc[:-1] == NO_ARC)
-        return Basis(state[self.own_arcs], nodes, tops, ends)
+        nodes = np.empty(len(self.supply) - 1, np.int8)
+        nodes.fill(State.LOWER.value)
+        if len(self.ranged):
+            nodes[self.ranged], state = state[self.own_arcs.stop :], state[self.own_arcs]
+        return Basis(state, nodes, tops, ends)
 
     def states(self, basis: Basis) -> NDArray[np.int8]:
         """The inverse of `basis`. Arcs that it does not know are at their lower bounds."""
@@ -63,3 +92,9 @@ class Grounded(NamedTuple):
         state[: len(own)] = own
         state[self.own_arcs.stop :][: len(known)] = basis.nodes[known]
         return state
+
+
+def positions(among: Places, wanted: Places) -> tuple[Places, NDArray[np.bool_]]:
+    """Where each one stands in a sorted list, and whether it is there at all."""
+    places = np.searchsorted(among, wanted)
+    return places, np.searchsorted(among, wanted, "right") > places

@@ -10,7 +10,10 @@ from ..engine.kept import KeptBasis
 from ..engine.problem import NO_ARC, UNLIMITED, Problem, Start
 from ..engine.run import Run
 from ..engine.spanning import spanning_forest
+from ..network import Network
 from ..solution import Basis, State
+from .conversion import Conversion
+from .edit_log import EditLog
 from .grounded import Grounded
 from .standard_form import StandardForm
 
@@ -26,14 +29,36 @@ class Hint(NamedTuple):
 class Memory:
     """`meet` introduces each network, and `solve` then takes the integer problems made of it."""
 
-    def __init__(self, hint: Hint | None = None, keeps: bool = True) -> None:
-        self.hint, self.keeps = hint, keeps
+    def __init__(
+        self, hint: Hint | None = None, keeps: bool = True, edits: EditLog | None = None
+    ) -> None:
+        self.hint, self.keeps, self.edits = hint, keeps, edits
+        self.conversion: Conversion | None = None
         self.kept: KeptBasis | None = None
         self.met: tuple[Grounded, StandardForm] | None = None
 
+    def keep(self, conversion: Conversion | None) -> None:
+        """One just made of the network whose edits are logged."""
+        self.conversion = None
+        if conversion and self.edits:
+            self.edits.clear()
+            conversion.prepare_for_edits()
+            self.conversion = conversion
+
+    def updated_conversion(self, network: Network) -> Conversion | None:
+        """The kept one with the edits since, if it can take them."""
+        conversion, self.conversion = self.conversion, None
+        if conversion and self.edits and conversion.network is network:
+            places = self.edits.places(network.num_arcs)
+            if places and conversion.update(*places):
+                self.edits.clear()
+                self.conversion = conversion
+        return self.conversion
+
     def meet(self, grounded: Grounded, form: StandardForm) -> None:
-        if self.kept and self.met and not _same_layout(self.met, (grounded, form)):
-            self.start_from(self.as_hint())
+        if self.kept and self.met and self.met[1] is not form:
+            if not _same_layout(self.met, (grounded, form)):
+                self.start_from(self.as_hint())
         self.met = grounded, form
 
     def start_from(self, hint: Hint | None) -> None:
@@ -50,7 +75,7 @@ class Memory:
         (grounded, form), basis = self.met, self.kept.basis
         forest = form.forest(basis.forest())
         state = form.states(basis.flow(), forest, np.zeros(form.arcs))
-        return Hint(grounded.basis(state, forest))
+        return Hint(grounded.basis(state, forest.tops()))
 
     def solve(self, problem: Problem, run: Run) -> engine.Basis:
         try:

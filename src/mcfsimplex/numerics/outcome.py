@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..balances import exact, out_of_bounds, unbalanced
 from ..columns import Column, Number, common_type, largest_magnitude
-from ..engine.problem import Forest, Problem
+from ..engine.problem import Problem
 from ..engine.residual import ResidualGraph
 from ..engine.run import Run
 from ..network import Network
@@ -67,9 +67,15 @@ def optimal(
     flow: Scaled,
     prices: tuple[Scaled, Scaled],
     state: NDArray[np.int8],
-    forest: Forest,
+    tops: NDArray[np.intp],
+    total: int | None = None,
 ) -> Outcome:
+    """`total` is the sum of the products of costs and flows, where that is known."""
     own, (potential, reduced) = grounded.own_arcs, prices
+    basis = grounded.basis(state, tops, (network.tail, network.head))
+    if total is not None and network.cost_type is network.flow_type is int:
+        values = flow.values[own], potential.values[:-1], reduced.values[own]
+        return Outcome(Status.OPTIMAL, True, total, *values, basis)
     if reduced.values.dtype == np.float64:
         loops.agree_with_states(reduced.values, state)
     own_flow = Scaled(flow.values[own], flow.unit)
@@ -80,7 +86,7 @@ def optimal(
         flow=own_flow.to(network.flow_type, in_place=True),
         potential=potential.to(network.cost_type)[:-1],
         reduced_cost=reduced.to(network.cost_type, in_place=True)[own],
-        basis=grounded.basis(state, forest, (network.tail, network.head)),
+        basis=basis,
     )
 
 

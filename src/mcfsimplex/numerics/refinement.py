@@ -19,7 +19,7 @@ from ..engine.run import Run
 from . import loops
 from .digits import HiddenDigits, leading_digits
 from .memory import Memory
-from .scaled import WIDE_RANGE
+from .penalties import Clamp, Gap, penalties_among
 from .settle import tree_potentials
 
 
@@ -31,66 +31,76 @@ class Optimum(NamedTuple):
     forest: Forest
     potential: Column
 
+    @classmethod
+    def of(cls, basis: Basis) -> "Optimum":
+        return cls(basis.flow(), basis.leftover(), basis.forest(), basis.potential())
+
 
 def minimise(
-    problem: Problem, run: Run, start: Start | Memory | None = None, forgivable: float = 0
+    problem: Problem,
+    run: Run,
+    start: Start | Memory | None = None,
+    forgivable: float = 0,
+    digits: tuple[Values, int] | None = None,
 ) -> Optimum:
     """Solve for int64 amounts, and costs that are integers of any size or floats.
 
     If no more than `forgivable` is left over, the supplies are changed to match.
+    `digits` are the leading ones, if they are at hand.
     """
     limit = run.max_cost(len(problem.supply) + 1)
-    leading, exponent = leading_digits(problem.cost, limit)
-    if exponent > 0 and problem.cost.dtype != np.float64:
-        if optimum := _without_penalties(problem, limit, run, start, forgivable):
-            return optimum
-    rounded = problem._replace(cost=leading)
+    digits = digits or leading_digits(problem.cost, limit)
+    if digits[1] <= 0 or problem.cost.dtype == np.float64:
+        return _by_digits(problem, run, start, forgivable, digits)
+
+    gap = Gap.of(problem)
+    if gap:
+        problem = problem._replace(cost=gap.cost)
+        digits = leading_digits(problem.cost, limit)
+    if digits[1] > 0 and (clamp := Clamp.of(problem, limit)):
+        optimum = minimise(problem._replace(cost=clamp.cost), run, start, forgivable)
+        is_over = optimum.leftover.any() or run.budget.exhausted
+        if is_over or clamp.stands(problem.width, optimum.flow, optimum.potential):
+            # Reduced costs that follow from the true costs may not fit int64.
+            potential = optimum.potential.astype(object)
+            return optimum._replace(potential=gap.widened(potential) if gap else potential)
+    optimum = _by_digits(problem, run, start, forgivable, digits, gap)
+    return optimum._replace(potential=gap.widened(optimum.potential)) if gap else optimum
+
+
+def _by_digits(
+    problem: Problem,
+    run: Run,
+    start: Start | Memory | None,
+    forgivable: float,
+    digits: tuple[Values, int],
+    gap: Gap | None = None,
+) -> Optimum:
+    leading, exponent = digits
+    rounded, is_float = problem._replace(cost=leading), problem.cost.dtype == np.float64
     basis = start.solve(rounded, run) if isinstance(start, Memory) else run.solve(rounded, start)
     if forgivable and not run.budget.exhausted:
         if 0 < np.abs(basis.leftover()).sum(dtype=float) <= forgivable:
             rounded = rounded._replace(supply=problem.supply - basis.leftover())
             basis.forgive()
             run.resume(basis, rounded.supply)
-    first = _optimum(basis)
-    is_exact = exponent == 0 and problem.cost.dtype != np.float64
-    if is_exact or first.leftover.any() or run.budget.exhausted:
+    first = Optimum.of(basis)
+    if first.leftover.any() or run.budget.exhausted:
         return first
-    if problem.cost.dtype == np.float64 and _is_settled(rounded, first):
+    if is_float and _is_settled(rounded, first):
         return first._replace(potential=tree_potentials(problem, first.forest))
+    if not is_float and exponent == 0:
+        if not gap or np.ptp(first.potential) < gap.stand_in // 2:
+            return first
     if not basis.is_strong:
         run.strengthen(basis, rounded.supply)
-        first = _optimum(basis)
+        first = Optimum.of(basis)
     del basis
     if run.budget.exhausted:
         return first
-    return _Refinement(problem, leading, exponent, first, run).finish()
-
-
-def _without_penalties(
-    problem: Problem, limit: int, run: Run, start: Start | Memory | None, forgivable: float
-) -> Optimum | None:
-    """Where huge costs are the exception, try them clamped, which spares the other digits.
-
-    The answer stands if each clamped arc ends at the bound that its cost drives it to.
-    """
-    clamped = np.clip(problem.cost, -limit, limit).astype(np.int64)
-    penalties = np.flatnonzero(abs(clamped) == limit)
-    others = np.delete(clamped, penalties)
-    if not len(others) or int(abs(others).max()) * len(problem.supply) > limit:
-        return None
-    optimum = minimise(problem._replace(cost=clamped), run, start, forgivable)
-    driven_to = np.where(clamped[penalties] < 0, problem.width[penalties], 0)
-    stands = np.array_equal(optimum.flow[penalties], driven_to)
-    # Potentials within half the limit also show that none of them is in the tree.
-    stands = stands and np.ptp(optimum.potential) < limit // 2
-    if not (stands or optimum.leftover.any() or run.budget.exhausted):
-        return None
-    # Reduced costs that follow from the true costs may not fit int64.
-    return optimum._replace(potential=optimum.potential.astype(object))
-
-
-def _optimum(basis: Basis) -> Optimum:
-    return Optimum(basis.flow(), basis.leftover(), basis.forest(), basis.potential())
+    # Wide floats have become integers by now.
+    is_wide = not is_float and bool(gap or len(penalties_among(problem.cost)))
+    return _Refinement(problem, digits, first, run, is_wide).finish()
 
 
 def _is_settled(rounded: Problem, first: Optimum) -> bool:
@@ -107,8 +117,9 @@ class _Refinement:
     """
 
     def __init__(
-        self, problem: Problem, leading: Values, exponent: int, first: Optimum, run: Run
+        self, problem: Problem, digits: tuple[Values, int], first: Optimum, run: Run, is_wide: bool
     ) -> None:
+        leading, exponent = digits
         self.run, self.first, self.root = run, first, len(problem.supply)
         self.problem, self.flow = problem, first.flow
         # Float potentials are summed from the final tree instead.
@@ -118,7 +129,7 @@ class _Refinement:
         tops = np.flatnonzero(first.forest.parent_arc == NO_ARC)
         # With an arc to the root from every node, potentials are shortest distances, so
         # a huge penalty shows in them only if the optimum depends on it.
-        self.is_wide = _is_wide(problem.cost)
+        self.is_wide = is_wide
         linked = np.arange(self.root) if self.is_wide else tops
         live = np.arange(len(reduced)) if self.is_wide else self._live(reduced)
 
@@ -186,10 +197,3 @@ def _places(chosen: Column, count: int) -> Column:
     places = np.empty(count + 1, np.int32)
     places[chosen] = np.arange(len(chosen))
     return places
-
-
-def _is_wide(cost: Column) -> bool:
-    if cost.dtype == np.float64:
-        return False  # wide floats have become integers by now
-    magnitude = abs(cost[cost != 0])
-    return bool(int(magnitude.max()) > WIDE_RANGE * int(magnitude.min()))

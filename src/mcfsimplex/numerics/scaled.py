@@ -20,6 +20,7 @@ SAMPLE = 1000
 SHORT_DIGITS = 15
 # The last power of ten that a float holds exactly.
 MOST_DECIMALS = 22
+POWERS_OF_TEN = tuple(10**decimals for decimals in range(MOST_DECIMALS + 1))
 # Costs further apart than this are wide: float sums of them would drown the small ones.
 WIDE_RANGE = 2**36
 
@@ -29,10 +30,12 @@ class Scaled(NamedTuple):
 
     values: Column
     unit: Fraction = ONE
+    # Whether they stand for floats as those print, and not as they are stored.
+    are_decimals: bool = False
 
     def to(self, number_type: NumberType, *, in_place: bool = False) -> Column:
         """Exactly, or for floats rounded once. `in_place` lets it overwrite the values."""
-        values, unit = self
+        values, unit, _ = self
         if number_type is int:
             return narrowed(values)
         if number_type is Fraction:
@@ -61,15 +64,48 @@ def scaled_costs(cost: Column, cost_type: NumberType) -> Scaled:
         return Scaled(narrowed(values), unit)
     least, most = loops.magnitude_range(distinct(cost), math.inf)
     if decimals := decimal_integers([cost], most, math.inf):
-        return Scaled(decimals[0][0], Fraction(1, decimals[1]))
-    if most <= WIDE_RANGE * least and 1e-200 < least <= most < 1e200:
+        return Scaled(decimals[0][0], Fraction(1, decimals[1]), True)
+    if is_narrow(least, most):
         return Scaled(cost)
     if all(map(is_short_decimal, cost[:SAMPLE].tolist())):
         if all(map(is_short_decimal, np.unique(cost).tolist())):
             (values,), unit = common_unit([cost], float)
-            return Scaled(narrowed(values), unit)
+            return Scaled(narrowed(values), unit, True)
     values, exponent = binary_integers(cost, sys.float_info.max_exp)
     return Scaled(values, Fraction(2) ** exponent)
+
+
+def is_narrow(least: float, most: float) -> bool:
+    """Whether costs of these magnitudes can stay floats."""
+    return most <= WIDE_RANGE * least and 1e-200 < least <= most < 1e200
+
+
+def more_costs(cost: Column, earlier: Scaled, cost_type: NumberType) -> Column | None:
+    """In the unit and the dtype of the earlier ones, or None if they do not fit those."""
+    values, unit, are_decimals = earlier
+    if cost.dtype == values.dtype != object:
+        return cost
+    if cost.dtype != np.float64 or cost_type is not float:
+        return None
+    if values.dtype == np.int64 and unit.denominator in POWERS_OF_TEN:
+        if (integers := on_grid(cost, unit.denominator, math.inf)) is not None:
+            return integers
+    entries = cost.tolist()
+    if are_decimals and not all(map(is_short_decimal, entries)):
+        return None
+    exact = [Fraction(repr(entry) if are_decimals else entry) / unit for entry in entries]
+    if any(ratio.denominator != 1 for ratio in exact):
+        return None
+    integers = narrowed(np.array([ratio.numerator for ratio in exact], object))
+    return integers.astype(values.dtype) if values.dtype in (object, integers.dtype) else None
+
+
+def on_grid(floats: Column, factor: float, limit: float) -> Column | None:
+    """As `decimal_integers`, for a factor that is given."""
+    integers = np.empty(len(floats), np.int64)
+    if loops.magnitude_range(floats, limit)[1] * factor >= 10**SHORT_DIGITS:
+        return None
+    return integers if loops.fill_on_grid(floats, factor, limit, UNLIMITED, integers) else None
 
 
 def is_short_decimal(value: float) -> bool:
@@ -85,8 +121,7 @@ def decimal_integers(
     """
     entries = [np.ascontiguousarray(distinct(column)) for column in columns]
     integers = [np.empty(len(column), np.int64) for column in entries]
-    for decimals in range(MOST_DECIMALS + 1):
-        factor = 10**decimals
+    for factor in POWERS_OF_TEN:
         if most * factor >= 10**SHORT_DIGITS:
             return None
         # A look at both ends of every column spares most of the passes that would fail.

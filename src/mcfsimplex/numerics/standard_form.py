@@ -6,9 +6,8 @@ from numpy.typing import NDArray
 from ..columns import Column, distinct
 from ..engine.problem import NO_ARC, Forest, Indices, Problem
 from ..solution import State
-from .grounded import Grounded
-
-NO_ARCS = np.empty(0, np.intp)
+from .edit_log import NOWHERE, Places
+from .grounded import Grounded, positions
 
 
 class StandardForm:
@@ -18,14 +17,16 @@ class StandardForm:
     after all others. The amounts are integers, with +-`unlimited` for no bound.
     """
 
+    anchor: Column | None = None
+    turned = free = NOWHERE
+    # By node, what the anchors send out; and their magnitudes in all.
+    _anchored: Column | int = 0
+    _anchor_total = 0.0
+
     def __init__(self, network: Grounded, unlimited: int) -> None:
         tail, head, cost, lower, upper, supply, _ = network
         self.arcs, self.unlimited = len(tail), unlimited
-        self.anchor: Column | None = None
-        self.turned = self.free = NO_ARCS
-        supply = supply.copy()
-        supply[-1] = -supply[:-1].sum()
-        width = upper
+        self._given_supply, width = supply, upper
         if distinct(lower).any():
             no_lower, no_upper = lower == -unlimited, upper == unlimited
             self.turned = np.flatnonzero(no_lower & ~no_upper)
@@ -33,12 +34,54 @@ class StandardForm:
             self.anchor = np.where(no_lower, np.where(no_upper, 0, upper), lower)
             width = upper - self.anchor
             width[no_lower | no_upper] = unlimited
-            supply -= Problem(tail, head, cost, width, supply).net_outflow(self.anchor)
+            self._anchored = Problem(tail, head, cost, width, supply).net_outflow(self.anchor)
         if len(self.turned) or len(self.free):
             tail, head = self._directed(tail, head), self._directed(head, tail)
             cost = self._directed(cost, -cost)
             width = np.concatenate([width, width[self.free]])
-        self.problem = Problem(tail, head, *map(np.ascontiguousarray, (cost, width)), supply)  # type: ignore[call-arg]
+        cost, width = np.ascontiguousarray(cost), np.ascontiguousarray(width)
+        self.problem = Problem(tail, head, cost, width, self._supply())
+
+    def _supply(self) -> Column:
+        supply = self._given_supply.copy()
+        supply[-1] -= np.add.reduce(supply)
+        return supply if self.anchor is None else supply - self._anchored
+
+    def prepare_for_edits(self) -> None:
+        # The widths may be the network's own capacities, which hold no `unlimited`.
+        self.problem = self.problem._replace(width=self.problem.width.copy())
+        if self.anchor is not None:
+            self._anchor_total = _magnitudes(self.anchor)
+
+    def moved(self) -> float:
+        """A bound on the supplies here, once it is prepared for edits."""
+        return _magnitudes(self._given_supply) + self._anchor_total
+
+    def update(self, arcs: Places, network: Grounded) -> Places | None:
+        """Take these arcs and all supplies from a network that holds those arcs alone.
+
+        Returns their places here, or None if one would have to be turned or twinned anew.
+        """
+        part = StandardForm(network, self.unlimited)
+        places = arcs
+        if self.anchor is not None:
+            twins, was_free = positions(self.free, arcs)
+            were = positions(self.turned, arcs)[1].nonzero()[0], was_free.nonzero()[0]
+            if not all(map(np.array_equal, were, (part.turned, part.free))):
+                return None
+            places = np.append(arcs, self.arcs + twins[was_free])
+            old, new = self.anchor[arcs], 0 * arcs if part.anchor is None else part.anchor
+            own = Problem(*network[:3], network.upper, network.supply)
+            self._anchored = self._anchored + own.net_outflow(new - old)
+            self._anchor_total += _magnitudes(new) - _magnitudes(old)
+            self.anchor[arcs] = new
+        elif part.anchor is not None:
+            return None
+        for column, values in zip(self.problem[:4], part.problem[:4], strict=True):
+            column[places] = values
+        self._given_supply = network.supply
+        self.problem = self.problem._replace(supply=self._supply())
+        return places
 
     def _directed(self, along: Column, against: Column) -> Column:
         column = np.concatenate([along, against[self.free]])
@@ -78,3 +121,7 @@ class StandardForm:
         state[self.free] = State.FREE
         state[forest.parent_arc[forest.parent_arc != NO_ARC]] = State.BASIC
         return state
+
+
+def _magnitudes(column: Column) -> float:
+    return float(np.abs(column).sum(dtype=np.float64))
