@@ -19,11 +19,13 @@ cdef class Heap:
         self.place = np.full(nodes, NONE, np.int32)
 
     cdef void lower(self, index_t node, value_t key) noexcept nogil:
-        """Add a node, or lower its key."""
+        """Add a node, or lower its key if it has a higher one."""
         cdef index_t above, place = self.place[node]
         if place == NONE:
             place = self.size
             self.size += 1
+        elif self.entries[place].key <= key:
+            return
         while place > 0:
             above = (place - 1) // WAYS
             if self.entries[above].key <= key:

@@ -2,6 +2,10 @@
 
 A phase moves excess to deficits along cheapest paths whose edges all have room for
 `least`. Throughout it, no edge with that much room has a negative reduced cost.
+
+One run of Dijkstra's method serves the whole phase. A forest grows from all sources, and the
+potentials in it rise with a clock. An augmentation cuts off only the subtree below a full
+edge or a spent source, so the work follows the nodes whose paths have changed.
 """
 
 import numpy as np
@@ -9,15 +13,31 @@ import numpy as np
 from mcfsimplex.engine.problem import MAX_SUPPLY, UNLIMITED
 
 cimport cython
+from libc.stdint cimport INT64_MAX, INT64_MIN
 
 from .budget cimport Budget
 from .heap cimport Entry, Heap
 from .residual cimport Edge, ResidualGraph, push
-from .types cimport NONE, flag_t, index_t, value_t
+from .types cimport NONE, index_t, value_t
 
 cdef value_t SCALING_FACTOR = 4
-cdef value_t UNREACHED = -1
-cdef value_t SWEEP = 4
+cdef value_t IN_FOREST = INT64_MIN, NEVER = INT64_MAX
+
+# Outside the forest, a node's potential and when it joins. Inside, its potential less the clock.
+ctypedef struct Label:
+    value_t price
+    value_t due
+
+# The edge from its parent, its first child, and its siblings.
+ctypedef struct Branch:
+    index_t parent
+    index_t edge
+    index_t child
+    index_t before
+    index_t after
+
+LABEL = np.dtype([("price", np.int64), ("due", np.int64)])
+BRANCH = np.dtype([(name, np.int32) for name in ("parent", "edge", "child", "before", "after")])
 
 
 def successive_shortest_path(problem, Budget budget):
@@ -59,142 +79,199 @@ cdef class _Search:
     cdef ResidualGraph graph
     cdef Budget budget
     cdef Heap heap
-    cdef value_t[::1] potential, excess, distance
-    cdef index_t[::1] arrival, reached, level, sinks
-    cdef flag_t[::1] stranded
-    cdef index_t reached_count, sink_count, augmented
-    cdef value_t steps
+    cdef Edge* edges
+    cdef const index_t* first
+    cdef value_t[::1] potential, excess
+    cdef Label[::1] label
+    cdef Branch[::1] branch
+    # The nodes that are due now, which skip the heap; and those that were just cut off.
+    cdef index_t[::1] due, orphans
+    cdef index_t due_front, due_count, sources, sinks
+    cdef value_t clock, least, steps
 
     def __init__(self, problem, Budget budget):
         nodes = len(problem.supply)
         problem = _narrowed(problem)
-        flow = np.where(problem.cost < 0, problem.width, 0)
+        flow, self.excess = np.zeros(len(problem.cost), np.int64), problem.supply.copy()
+        if problem.cost.min(initial=0) < 0:
+            flow = np.where(problem.cost < 0, problem.width, 0)
+            self.excess = problem.supply - problem.net_outflow(flow)
         self.graph = ResidualGraph(problem, flow)
-        self.excess = problem.supply - problem.net_outflow(flow)
-        self.budget = budget
-        self.heap = Heap(nodes)
+        self.edges, self.first = &self.graph.edges[0] if len(flow) else NULL, &self.graph.first[0]
+        self.budget, self.heap = budget, Heap(nodes)
         self.potential = np.zeros(nodes, np.int64)
-        self.distance = np.full(nodes, UNREACHED, np.int64)
-        self.arrival = np.empty(nodes, np.int32)
-        self.reached, self.level, self.sinks = np.empty((3, nodes), np.int32)
-        self.stranded = np.empty(nodes, np.uint8)
+        self.label, self.branch = np.empty(nodes, LABEL), np.empty(nodes, BRANCH)
+        self.due, self.orphans = np.empty((2, nodes), np.int32)
 
     cdef int run_phase(self, value_t least) except -1 nogil:
         """Returns whether the budget lasted."""
-        cdef index_t source, position, wanted
-        cdef bint is_sweeping = False
-        self.fill_negative_edges(least)
-        for source in range(self.graph.nodes):
-            while self.excess[source] >= least and not self.stranded[source]:
-                if not self.budget.allows_work(self.steps):
-                    return False
-                self.reached_count = 0
-                wanted = self.reach_all_sources(least) if is_sweeping else self.reach(source)
-                self.search(wanted, least)
-                for position in range(self.sink_count):
-                    if not self.augment(self.sinks[position], least):
-                        return False
-                for position in range(self.reached_count):
-                    self.stranded[self.reached[position]] |= self.sink_count == 0
-                    self.distance[self.reached[position]] = UNREACHED
-                # A search that covers much of the graph anyway may as well serve every source.
-                is_sweeping = SWEEP * self.reached_count > self.graph.nodes and not is_sweeping
-                is_sweeping |= self.augmented > 1
-        return True
+        cdef index_t node
+        cdef bint lasted = True
+        self.least = least
+        self.fill_negative_edges()
+        self.plant()
+        while self.sources and self.sinks and lasted:
+            node = self.next_node()
+            if node == NONE:
+                break
+            self.join(node)
+            if self.excess[node] <= -least:
+                lasted = self.budget.allows_iteration()
+                if lasted:
+                    self.augment(node)
+            if self.label[node].due == IN_FOREST:
+                self.scan(node)
+            lasted = lasted and self.budget.allows_work(self.steps)
+            self.steps = 1
+        for node in range(self.graph.nodes):
+            self.potential[node] = self.label[node].price
+            self.potential[node] += self.clock if self.label[node].due == IN_FOREST else 0
+        return lasted
 
-    cdef void fill_negative_edges(self, value_t least) noexcept nogil:
+    cdef void fill_negative_edges(self) noexcept nogil:
         cdef index_t node, index
         cdef Edge edge
         for node in range(self.graph.nodes):
-            self.stranded[node] = False
-            for index in range(self.graph.first[node], self.graph.first[node + 1]):
-                edge = self.graph.edges[index]
-                if edge.room >= least and self.reduced_cost(node, edge) < 0:
-                    push(self.graph, index, edge.room)
-                    self.excess[node] -= edge.room
-                    self.excess[edge.target] += edge.room
+            for index in range(self.first[node], self.first[node + 1]):
+                edge = self.edges[index]
+                if edge.room >= self.least:
+                    if edge.cost + self.potential[edge.target] < self.potential[node]:
+                        push(self.graph, index, edge.room)
+                        self.excess[node] -= edge.room
+                        self.excess[edge.target] += edge.room
         self.steps = self.graph.edges.shape[0]
 
-    cdef inline value_t reduced_cost(self, index_t node, Edge edge) noexcept nogil:
-        return edge.cost - self.potential[node] + self.potential[edge.target]
-
-    cdef inline index_t reach(self, index_t source) noexcept nogil:
-        """Begin a search at a node. Returns 1, the number of deficits that it will want."""
-        self.reached[self.reached_count] = self.level[self.reached_count] = source
-        self.distance[source], self.arrival[source] = 0, NONE
-        self.reached_count += 1
-        return 1
-
-    cdef index_t reach_all_sources(self, value_t least) noexcept nogil:
-        """Returns the number of deficits."""
-        cdef index_t node, deficits = 0
-        for node in range(self.graph.nodes):
-            deficits += self.excess[node] <= -least
-            if self.excess[node] >= least and not self.stranded[node]:
-                self.reach(node)
-        return deficits
-
-    cdef void search(self, index_t wanted, value_t least) noexcept nogil:
-        """Dijkstra's method, stopped at the `wanted` deficits. It makes their paths free.
-
-        Most edges on earlier paths cost nothing, and their nodes skip the heap for `level`.
-        """
-        cdef Entry entry = Entry(0, NONE)
-        cdef Edge edge
-        cdef index_t index, front = 0, back = self.reached_count
-        cdef value_t length, furthest = 0
-        self.steps = self.sink_count = self.augmented = 0
+    cdef void plant(self) noexcept nogil:
+        """Start the clock, with a tree at each source."""
+        cdef index_t node
         self.heap.clear()
-        while self.sink_count < wanted and (front < back or self.heap.size):
-            if front < back:
-                entry.node = self.level[front]
-                front += 1
+        self.clock = self.due_front = self.due_count = self.sources = self.sinks = 0
+        for node in range(self.graph.nodes):
+            self.label[node] = Label(self.potential[node], NEVER)
+            self.branch[node] = Branch(NONE, NONE, NONE, NONE, NONE)
+            self.sinks += self.excess[node] <= -self.least
+            if self.excess[node] >= self.least:
+                self.label[node].due = IN_FOREST
+                self.sources += 1
+        for node in range(self.graph.nodes):
+            if self.label[node].due == IN_FOREST:
+                self.scan(node)
+
+    cdef inline void offer(
+        self, index_t node, value_t due, index_t parent, index_t edge
+    ) noexcept nogil:
+        cdef index_t place = self.due_front + self.due_count
+        self.label[node].due = due
+        self.branch[node].parent, self.branch[node].edge = parent, edge
+        if due == self.clock and self.due_count < self.graph.nodes:
+            self.due[place if place < self.graph.nodes else place - self.graph.nodes] = node
+            self.due_count += 1
+        else:
+            self.heap.lower(node, due)
+
+    cdef inline void scan(self, index_t node) noexcept nogil:
+        cdef const Label* label = &self.label[0]
+        cdef const Edge* edge
+        cdef value_t due, price = label[node].price, least = self.least
+        cdef index_t index
+        for index in range(self.first[node], self.first[node + 1]):
+            edge = &self.edges[index]
+            if edge.room >= least:
+                due = edge.cost + label[edge.target].price - price
+                if due < label[edge.target].due:
+                    self.offer(edge.target, due, node, index)
+        self.steps += self.first[node + 1] - self.first[node]
+
+    cdef inline void reconsider(self, index_t node) noexcept nogil:
+        """Find the earliest edge from the forest to a node outside it."""
+        cdef const Label* label = &self.label[0]
+        cdef const Edge* edge
+        cdef value_t due, earliest = NEVER, price = label[node].price
+        cdef index_t index, best = NONE
+        for index in range(self.first[node], self.first[node + 1]):
+            edge = &self.edges[index]
+            if label[edge.target].due == IN_FOREST:
+                due = price - edge.cost - label[edge.target].price
+                if due < earliest and self.edges[edge.twin].room >= self.least:
+                    earliest, best = due, index
+        self.label[node].due = NEVER
+        if best != NONE:
+            self.offer(node, earliest, self.edges[best].target, self.edges[best].twin)
+        self.steps += self.first[node + 1] - self.first[node]
+
+    cdef inline index_t next_node(self) noexcept nogil:
+        """Move the clock on to the next edge that becomes free, and return its target."""
+        cdef Entry entry
+        cdef Branch branch
+        cdef Label own, parent
+        while self.due_count or self.heap.size:
+            if self.due_count:
+                entry = Entry(self.clock, self.due[self.due_front])
+                self.due_front = self.due_front + 1 if self.due_front + 1 < self.graph.nodes else 0
+                self.due_count -= 1
             else:
                 entry = self.heap.pop()
-                if entry.key != self.distance[entry.node]:
-                    continue
-            if self.excess[entry.node] <= -least:
-                self.sinks[self.sink_count], furthest = entry.node, entry.key
-                self.sink_count += 1
-            for index in range(self.graph.first[entry.node], self.graph.first[entry.node + 1]):
-                edge = self.graph.edges[index]
-                self.steps += 1
-                if edge.room < least:
-                    continue
-                length = entry.key + self.reduced_cost(entry.node, edge)
-                if self.distance[edge.target] == UNREACHED:
-                    self.reached[self.reached_count] = edge.target
-                    self.reached_count += 1
-                elif self.distance[edge.target] <= length:
-                    continue
-                self.distance[edge.target], self.arrival[edge.target] = length, edge.twin
-                if length == entry.key:
-                    self.level[back] = edge.target
-                    back += 1
-                else:
-                    self.heap.lower(edge.target, length)
-        for index in range(self.reached_count):
-            length = self.distance[self.reached[index]]
-            self.potential[self.reached[index]] += max(0, furthest - length)
+            own, branch = self.label[entry.node], self.branch[entry.node]
+            if own.due != entry.key:
+                if entry.key < own.due < NEVER:
+                    self.heap.lower(entry.node, own.due)
+                continue
+            # An offer is too early if its parent has been cut off since.
+            self.clock, parent = entry.key, self.label[branch.parent]
+            if parent.due == IN_FOREST and self.edges[branch.edge].room >= self.least:
+                if self.edges[branch.edge].cost + own.price - parent.price == entry.key:
+                    return entry.node
+            self.reconsider(entry.node)
+        return NONE
 
-    cdef bint augment(self, index_t sink, value_t least) noexcept nogil:
-        """Along the sink's path, if earlier ones have left room. False if the budget is spent."""
+    cdef inline void join(self, index_t node) noexcept nogil:
+        cdef Branch* branch = &self.branch[node]
+        cdef Branch* parent = &self.branch[branch.parent]
+        self.label[node] = Label(self.label[node].price - self.clock, IN_FOREST)
+        branch.child, branch.before, branch.after = NONE, NONE, parent.child
+        if parent.child != NONE:
+            self.branch[parent.child].before = node
+        parent.child = node
+
+    cdef void augment(self, index_t sink) noexcept nogil:
+        """Send what the sink's path takes, and cut off all that no longer has a path."""
         cdef value_t amount = -self.excess[sink]
-        cdef index_t node = sink
-        cdef Edge back
-        while self.arrival[node] != NONE and amount >= least:
-            back = self.graph.edges[self.arrival[node]]
-            amount, node = min(amount, self.graph.edges[back.twin].room), back.target
-            self.steps += 1
+        cdef index_t node = sink, highest = NONE
+        while self.branch[node].parent != NONE:
+            amount = min(amount, self.edges[self.branch[node].edge].room)
+            node = self.branch[node].parent
+            self.steps += 2
         amount = min(amount, self.excess[node])
-        if amount < least:
-            return True
-        if not self.budget.allows_iteration():
-            return False
         self.excess[node] -= amount
         self.excess[sink] += amount
-        self.augmented += 1
-        while self.arrival[sink] != NONE:
-            push(self.graph, self.arrival[sink], -amount)
-            sink = self.graph.edges[self.arrival[sink]].target
-        return True
+        self.sinks -= self.excess[sink] > -self.least
+        node = sink
+        while self.branch[node].parent != NONE:
+            push(self.graph, self.branch[node].edge, amount)
+            highest = node if self.edges[self.branch[node].edge].room < self.least else highest
+            node = self.branch[node].parent
+        if self.excess[node] < self.least:
+            highest, self.sources = node, self.sources - 1
+        if highest != NONE and self.sources and self.sinks:
+            self.cut_off(highest)
+
+    cdef void cut_off(self, index_t top) noexcept nogil:
+        cdef Branch branch = self.branch[top]
+        cdef index_t node, position = 0, count = 1
+        if branch.after != NONE:
+            self.branch[branch.after].before = branch.before
+        if branch.before != NONE:
+            self.branch[branch.before].after = branch.after
+        elif branch.parent != NONE:
+            self.branch[branch.parent].child = branch.after
+        self.orphans[0] = top
+        while position < count:
+            node = self.orphans[position]
+            position += 1
+            self.label[node] = Label(self.label[node].price + self.clock, NEVER)
+            node = self.branch[node].child
+            while node != NONE:
+                self.orphans[count], node = node, self.branch[node].after
+                count += 1
+        for position in range(count):
+            self.reconsider(self.orphans[position])
