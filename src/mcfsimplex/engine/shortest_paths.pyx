@@ -6,6 +6,10 @@ A phase moves excess to deficits along cheapest paths whose edges all have room 
 One run of Dijkstra's method serves the whole phase. A forest grows from all sources, and the
 potentials in it rise with a clock. An augmentation cuts off only the subtree below a full
 edge or a spent source, so the work follows the nodes whose paths have changed.
+
+Such a search leaves free paths to all that it reached, which the next one would have to walk
+again. Those potentials lead a search from the other end almost straight to its goal. So when
+a path takes much work, the forest is given up and grown backwards from the deficits.
 """
 
 import numpy as np
@@ -22,6 +26,12 @@ from .types cimport NONE, index_t, value_t
 
 cdef value_t SCALING_FACTOR = 4
 cdef value_t IN_FOREST = INT64_MIN, NEVER = INT64_MAX
+# Turning round takes as long as it does to join one node in this many.
+cdef value_t TURN_COST = 32
+cdef value_t FORGETTING = 4
+
+cdef enum Ending:
+    DONE, TURN, SPENT
 
 # Outside the forest, a node's potential and when it joins. Inside, its potential less the clock.
 ctypedef struct Label:
@@ -86,8 +96,10 @@ cdef class _Search:
     cdef Branch[::1] branch
     # The nodes that are due now, which skip the heap; and those that were just cut off.
     cdef index_t[::1] due, orphans
-    cdef index_t due_front, due_count, sources, sinks
+    cdef index_t due_front, due_count, roots, goals
     cdef value_t clock, least, steps
+    # 1 to grow from the excesses and -1 from the deficits; and what the other way last took.
+    cdef value_t sign, patience
 
     def __init__(self, problem, Budget budget):
         nodes = len(problem.supply)
@@ -105,28 +117,62 @@ cdef class _Search:
 
     cdef int run_phase(self, value_t least) except -1 nogil:
         """Returns whether the budget lasted."""
-        cdef index_t node
-        cdef bint lasted = True
-        self.least = least
+        cdef Ending ending = TURN
+        self.least, self.sign, self.patience = least, -1, 0
         self.fill_negative_edges()
-        self.plant()
-        while self.sources and self.sinks and lasted:
+        while ending == TURN:
+            self.sign = -self.sign
+            self.plant()
+            ending = self.grow()
+            self.settle_potentials()
+        return ending == DONE
+
+    cdef Ending grow(self) except? SPENT nogil:
+        cdef value_t effort = 0
+        cdef value_t allowed = self.patience + self.graph.nodes // TURN_COST + self.roots
+        cdef index_t node, top, count
+        while self.roots and self.goals:
+            if not self.budget.allows_work(self.steps):
+                return SPENT
+            self.steps = 1
             node = self.next_node()
             if node == NONE:
                 break
             self.join(node)
-            if self.excess[node] <= -least:
-                lasted = self.budget.allows_iteration()
-                if lasted:
-                    self.augment(node)
+            effort += 1
+            if self.surplus(node) <= -self.least:
+                if not self.budget.allows_iteration():
+                    return SPENT
+                top = self.augment(node)
+                if top != NONE and self.roots and self.goals:
+                    count = self.list_subtree(top, allowed)
+                    if count > allowed:
+                        self.patience = count
+                        return TURN
+                    self.cut_off(count)
+                effort = 0
+                allowed -= (allowed - self.graph.nodes // TURN_COST - self.roots) // FORGETTING
+            elif effort > allowed:
+                self.patience = 2 * effort
+                return TURN
             if self.label[node].due == IN_FOREST:
                 self.scan(node)
-            lasted = lasted and self.budget.allows_work(self.steps)
-            self.steps = 1
+        return DONE
+
+    cdef void settle_potentials(self) noexcept nogil:
+        cdef index_t node
+        cdef Label label
         for node in range(self.graph.nodes):
-            self.potential[node] = self.label[node].price
-            self.potential[node] += self.clock if self.label[node].due == IN_FOREST else 0
-        return lasted
+            label = self.label[node]
+            self.potential[node] = self.sign * (label.price + self.clock * (label.due == IN_FOREST))
+        self.steps += self.graph.nodes
+
+    cdef inline value_t surplus(self, index_t node) noexcept nogil:
+        return self.sign * self.excess[node]
+
+    cdef inline value_t room(self, index_t edge) noexcept nogil:
+        """For the forest to grow along this edge."""
+        return self.edges[edge if self.sign > 0 else self.edges[edge].twin].room
 
     cdef void fill_negative_edges(self) noexcept nogil:
         cdef index_t node, index
@@ -142,17 +188,17 @@ cdef class _Search:
         self.steps = self.graph.edges.shape[0]
 
     cdef void plant(self) noexcept nogil:
-        """Start the clock, with a tree at each source."""
+        """Start the clock, with a tree at each root."""
         cdef index_t node
         self.heap.clear()
-        self.clock = self.due_front = self.due_count = self.sources = self.sinks = 0
+        self.clock = self.due_front = self.due_count = self.roots = self.goals = 0
         for node in range(self.graph.nodes):
-            self.label[node] = Label(self.potential[node], NEVER)
+            self.label[node] = Label(self.sign * self.potential[node], NEVER)
             self.branch[node] = Branch(NONE, NONE, NONE, NONE, NONE)
-            self.sinks += self.excess[node] <= -self.least
-            if self.excess[node] >= self.least:
+            self.goals += self.surplus(node) <= -self.least
+            if self.surplus(node) >= self.least:
                 self.label[node].due = IN_FOREST
-                self.sources += 1
+                self.roots += 1
         for node in range(self.graph.nodes):
             if self.label[node].due == IN_FOREST:
                 self.scan(node)
@@ -172,14 +218,13 @@ cdef class _Search:
     cdef inline void scan(self, index_t node) noexcept nogil:
         cdef const Label* label = &self.label[0]
         cdef const Edge* edge
-        cdef value_t due, price = label[node].price, least = self.least
+        cdef value_t due, price = label[node].price, sign = self.sign
         cdef index_t index
         for index in range(self.first[node], self.first[node + 1]):
             edge = &self.edges[index]
-            if edge.room >= least:
-                due = edge.cost + label[edge.target].price - price
-                if due < label[edge.target].due:
-                    self.offer(edge.target, due, node, index)
+            due = sign * edge.cost + label[edge.target].price - price
+            if due < label[edge.target].due and self.room(index) >= self.least:
+                self.offer(edge.target, due, node, index)
         self.steps += self.first[node + 1] - self.first[node]
 
     cdef inline void reconsider(self, index_t node) noexcept nogil:
@@ -191,8 +236,8 @@ cdef class _Search:
         for index in range(self.first[node], self.first[node + 1]):
             edge = &self.edges[index]
             if label[edge.target].due == IN_FOREST:
-                due = price - edge.cost - label[edge.target].price
-                if due < earliest and self.edges[edge.twin].room >= self.least:
+                due = price - self.sign * edge.cost - label[edge.target].price
+                if due < earliest and self.room(edge.twin) >= self.least:
                     earliest, best = due, index
         self.label[node].due = NEVER
         if best != NONE:
@@ -218,8 +263,8 @@ cdef class _Search:
                 continue
             # An offer is too early if its parent has been cut off since.
             self.clock, parent = entry.key, self.label[branch.parent]
-            if parent.due == IN_FOREST and self.edges[branch.edge].room >= self.least:
-                if self.edges[branch.edge].cost + own.price - parent.price == entry.key:
+            if parent.due == IN_FOREST and self.room(branch.edge) >= self.least:
+                if self.sign * self.edges[branch.edge].cost + own.price - parent.price == own.due:
                     return entry.node
             self.reconsider(entry.node)
         return NONE
@@ -233,45 +278,49 @@ cdef class _Search:
             self.branch[parent.child].before = node
         parent.child = node
 
-    cdef void augment(self, index_t sink) noexcept nogil:
-        """Send what the sink's path takes, and cut off all that no longer has a path."""
-        cdef value_t amount = -self.excess[sink]
-        cdef index_t node = sink, highest = NONE
+    cdef index_t augment(self, index_t goal) noexcept nogil:
+        """Send what its path takes. Returns the highest node that no longer has a path."""
+        cdef value_t amount = -self.surplus(goal)
+        cdef index_t node = goal, highest = NONE
         while self.branch[node].parent != NONE:
-            amount = min(amount, self.edges[self.branch[node].edge].room)
-            node = self.branch[node].parent
+            amount, node = min(amount, self.room(self.branch[node].edge)), self.branch[node].parent
             self.steps += 2
-        amount = min(amount, self.excess[node])
+        amount = self.sign * min(amount, self.surplus(node))
         self.excess[node] -= amount
-        self.excess[sink] += amount
-        self.sinks -= self.excess[sink] > -self.least
-        node = sink
+        self.excess[goal] += amount
+        self.goals -= self.surplus(goal) > -self.least
+        node = goal
         while self.branch[node].parent != NONE:
             push(self.graph, self.branch[node].edge, amount)
-            highest = node if self.edges[self.branch[node].edge].room < self.least else highest
+            highest = node if self.room(self.branch[node].edge) < self.least else highest
             node = self.branch[node].parent
-        if self.excess[node] < self.least:
-            highest, self.sources = node, self.sources - 1
-        if highest != NONE and self.sources and self.sinks:
-            self.cut_off(highest)
+        if self.surplus(node) < self.least:
+            highest, self.roots = node, self.roots - 1
+        return highest
 
-    cdef void cut_off(self, index_t top) noexcept nogil:
-        cdef Branch branch = self.branch[top]
+    cdef index_t list_subtree(self, index_t top, value_t most) noexcept nogil:
+        """Put it into `orphans`, and return its size, or a size above `most`."""
         cdef index_t node, position = 0, count = 1
-        if branch.after != NONE:
-            self.branch[branch.after].before = branch.before
-        if branch.before != NONE:
-            self.branch[branch.before].after = branch.after
-        elif branch.parent != NONE:
-            self.branch[branch.parent].child = branch.after
         self.orphans[0] = top
-        while position < count:
-            node = self.orphans[position]
+        while position < count <= most:
+            node = self.branch[self.orphans[position]].child
             position += 1
-            self.label[node] = Label(self.label[node].price + self.clock, NEVER)
-            node = self.branch[node].child
             while node != NONE:
                 self.orphans[count], node = node, self.branch[node].after
                 count += 1
+        return count
+
+    cdef void cut_off(self, index_t count) noexcept nogil:
+        cdef Branch top = self.branch[self.orphans[0]]
+        cdef index_t node, position
+        if top.after != NONE:
+            self.branch[top.after].before = top.before
+        if top.before != NONE:
+            self.branch[top.before].after = top.after
+        elif top.parent != NONE:
+            self.branch[top.parent].child = top.after
+        for position in range(count):
+            node = self.orphans[position]
+            self.label[node] = Label(self.label[node].price + self.clock, NEVER)
         for position in range(count):
             self.reconsider(self.orphans[position])
