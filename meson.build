@@ -27,7 +27,7 @@ compiled = {
     'answer', 'arcs', 'basis', 'budget', 'canceling', 'classic_pricing', 'crossover', 'dual',
     'edits', 'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'parallel_pricing', 'pivot',
     'pricing', 'primal', 'push_relabel', 'relaxation', 'residual', 'shortest_paths', 'spanning',
-    'stepper', 'tree',
+    'starts', 'stepper', 'tree',
   ],
   'src/mcfsimplex/numerics': ['loops', 'settle'],
   'src/mcfsimplex/lp': ['kernels'],

@@ -5,13 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .problem import Problem
+from .problem import Indices, Problem
+from .starts import cheap_arcs
 
 # Below this many nodes the simplex method is never far from the best.
 SMALL = 2_000
 # Simplex pivots lengthen with the tree, so from here on scaling overtakes them.
 HUGE = 100_000
 SPARSE_DEGREE = 32
+# The core of a dense network has this many of the arcs into and out of each node.
+CORE_DEGREE, LEAST_FOR_A_CORE = 5, 1_000
+# Relaxation overtakes the simplex on assignments from this many nodes.
+LARGE_ASSIGNMENT = 15_000
 # The scaling pass ends at this share of the largest cost, and pivots do the rest.
 COARSE_EPSILON = 1 / 300
 # Any other method hands over to the simplex after this many steps an arc, times log2(n).
@@ -23,14 +28,19 @@ class Choice(NamedTuple):
     reason: str
     settings: dict[str, Any] | None = None
     steps: int = 0
+    # The arcs to solve on first.
+    core: Indices | None = None
 
 
 def choose(problem: Problem) -> Choice:
     nodes, arcs = len(problem.supply), len(problem.tail)
+    if arcs > SPARSE_DEGREE * nodes and nodes >= LEAST_FOR_A_CORE:
+        has_few_terminals = np.count_nonzero(problem.supply) < nodes / 4
+        core = cheap_arcs(problem, CORE_DEGREE, arcs // 3) if has_few_terminals else None
+        first = "" if core is None else ", and its cheap arcs come first"
+        return Choice("primal_simplex", f"the simplex method suits a dense network{first}", core=core)
     if nodes < SMALL:
         return Choice("primal_simplex", "the simplex method suits a network of few nodes")
-    if arcs > SPARSE_DEGREE * nodes:
-        return Choice("primal_simplex", "the simplex method suits a dense network")
 
     steps = int(STEPS_PER_ARC * arcs * math.log2(nodes))
     coarse = {"last_epsilon": COARSE_EPSILON}
@@ -43,7 +53,7 @@ def choose(problem: Problem) -> Choice:
         and is_source[problem.tail].all()
         and not is_source[problem.head].any()
     ):
-        if units < nodes:
+        if units < nodes and nodes >= LARGE_ASSIGNMENT:
             reason = "relaxation suits a sparse assignment, whose paths are short"
             return Choice("relaxation", reason, None, steps // 4)
     elif negative > nodes / 2:

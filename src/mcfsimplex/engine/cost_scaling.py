@@ -79,8 +79,7 @@ class _Phases:
             graph = self.graph = self.graph or ResidualGraph(self.problem, self.flow)
         else:
             self.graph = None
-            tail, head, cost, width = (column[live] for column in self.problem[:4])
-            graph = ResidualGraph(Problem(tail, head, cost, width, self.excess), self.flow[live])
+            graph = ResidualGraph(self.problem.with_arcs(live), self.flow[live])
         is_done = refine(
             graph, self.excess, self.potential, bits, self.path_length, is_whole, self.budget
         )

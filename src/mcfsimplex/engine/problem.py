@@ -32,6 +32,10 @@ class Problem(NamedTuple):
     width: NDArray[Any]
     supply: NDArray[Any]
 
+    def with_arcs(self, arcs: NDArray[Any]) -> "Problem":
+        tail, head, cost, width = (column[arcs] for column in self[:4])
+        return Problem(tail, head, cost, width, self.supply)
+
     def net_outflow(self, flow: NDArray[Any]) -> NDArray[Any]:
         """By node. In int64 a sum may wrap, which is harmless where the total fits."""
         outflow = np.zeros(len(self.supply), flow.dtype)

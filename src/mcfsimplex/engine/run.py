@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from . import edits
 from .basis import Basis, Repair
 from .budget import Budget
@@ -14,7 +16,8 @@ from .methods import FLOW_METHODS
 from .parallel_pricing import Scouted
 from .pricing import AdaptiveList
 from .primal import primal_simplex
-from .problem import Problem, Start, Values, max_cost
+from .problem import NO_ARC, Forest, Indices, Problem, Start, Values, max_cost
+from .starts import wide_tree
 
 ALGORITHMS = ("primal_simplex", "dual_simplex", *FLOW_METHODS)
 
@@ -23,6 +26,8 @@ ALGORITHMS = ("primal_simplex", "dual_simplex", *FLOW_METHODS)
 DUAL_STEPS_PER_ARC = 3
 DUAL_STEPS_AT_LEAST = 100_000
 NO_LIMIT = 2**62
+# Below this, looking for a better start than the star takes longer than it saves.
+LEAST_NODES_FOR_A_START = 100
 # A second thread pays only on a large network, with arcs a node in this range: with fewer
 # its greedy choices deepen the tree, and with more the pivots outrun its reports.
 LEAST_SHARED_ARCS = 100_000
@@ -60,7 +65,7 @@ class Run:
         return basis
 
     def first_basis(self, problem: Problem, earlier: Basis | None = None) -> Basis:
-        """The star, or where a flow method ends. Relaxation goes on from an `earlier` basis."""
+        """Where the pivots begin. Relaxation goes on from an `earlier` basis."""
         choice = Choice(self.algorithm, "")
         if self.algorithm == "auto" and self.pricing is None:
             choice = choose(problem)
@@ -69,9 +74,22 @@ class Run:
             choice = choice._replace(
                 settings={"flow": earlier.flow(), "potential": earlier.potential()}
             )
-        if choice.algorithm not in FLOW_METHODS:
+        if choice.algorithm in FLOW_METHODS:
+            return Basis(problem, self._by_flow_method(problem, choice))
+        if choice.core is not None:
+            return Basis(problem, self._by_core(problem, choice.core))
+        if choice.algorithm == "dual_simplex" or len(problem.supply) < LEAST_NODES_FOR_A_START:
             return Basis(problem)
-        return Basis(problem, self._by_flow_method(problem, choice))
+        return Basis(problem, wide_tree(problem))
+
+    def _by_core(self, problem: Problem, core: Indices) -> Start:
+        """The optimum with these arcs alone."""
+        part = problem.with_arcs(core)
+        basis = Basis(part, wide_tree(part))
+        self.resume(basis, problem.supply)
+        flow, (parent_arc, order) = np.zeros(len(problem.tail), np.int64), basis.forest()
+        flow[core] = basis.flow()
+        return Start(flow, Forest(np.append(core, np.int32(NO_ARC))[parent_arc], order))
 
     def _by_flow_method(self, problem: Problem, choice: Choice) -> Start:
         method, budget = FLOW_METHODS[choice.algorithm], self.budget
