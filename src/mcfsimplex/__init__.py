@@ -27,7 +27,11 @@ if TYPE_CHECKING:
         to_networkx,
     )
 
+    from .batches import solve_many, solve_scenarios
+    from .formats import read, write
     from .lp.linprog import linprog
+    from .special import assignment, max_flow, min_cost_max_flow, shortest_paths, transportation
+    from .stepping import pivots
 
 __version__ = "0.1.0"
 
@@ -44,28 +48,52 @@ __all__ = [
     "Stats",
     "Status",
     "VerificationError",
+    "assignment",
     "capacity_scaling",
     "cost_of_flow",
     "from_networkx",
     "linprog",
+    "max_flow",
     "max_flow_min_cost",
     "min_cost_flow",
     "min_cost_flow_cost",
+    "min_cost_max_flow",
     "network_simplex",
+    "pivots",
     "ranges",
+    "read",
+    "shortest_paths",
     "solve",
     "solve_graph",
+    "solve_many",
+    "solve_scenarios",
     "to_networkx",
+    "transportation",
     "verify",
+    "write",
 ]
+
+# These load at their first use, so that importing the package costs little more than NumPy.
+_HOMES = {
+    "linprog": ".lp.linprog",
+    "pivots": ".stepping",
+    **dict.fromkeys(("read", "write"), ".formats"),
+    **dict.fromkeys(("solve_many", "solve_scenarios"), ".batches"),
+    **dict.fromkeys(
+        ("assignment", "max_flow", "min_cost_max_flow", "shortest_paths", "transportation"),
+        ".special",
+    ),
+}
+_SUBPACKAGES = "batches", "formats", "generators", "plot", "special", "stepping"
 
 
 def __getattr__(name: str) -> Any:
-    # These names need SciPy or networkx, which take longer to import than all the rest.
+    if name in _SUBPACKAGES:
+        return import_module(f".{name}", __name__)
     if name not in __all__:
         raise AttributeError(f"module 'mcfsimplex' has no attribute {name!r}")
-    home = "mcfsimplex.lp.linprog" if name == "linprog" else "mcfsimplex_networkx"
-    globals()[name] = getattr(import_module(home), name)
+    home = import_module(_HOMES.get(name, "mcfsimplex_networkx"), __name__)
+    globals()[name] = getattr(home, name)
     return globals()[name]
 
 

@@ -10,8 +10,8 @@ from ..columns import Column, Number, NumberType, common_type, is_finite, larges
 from ..engine.problem import UNLIMITED, Indices, max_cost
 from ..errors import InputError
 from ..network import Network
+from ..numerics.amounts import Grid, scaled_amounts
 from ..numerics.digits import leading_digits
-from ..numerics.fast import Amounts, scaled_amounts
 from ..numerics.grounded import Grounded
 from ..numerics.scaled import Scaled, common_unit, scaled_costs, too_large
 from ..numerics.standard_form import StandardForm
@@ -41,9 +41,9 @@ class IntegerForm:
 
     def __init__(self, network: Network) -> None:
         self.grounded = grounded = Grounded.of(network)
-        amounts, costs = _amounts(network, grounded), scaled_costs(grounded.cost, network.cost_type)
-        integers = {name: getattr(amounts, name) for name in ("lower", "upper", "supply")}
-        self.form = StandardForm(grounded._replace(cost=costs.values, **integers), UNLIMITED)
+        amounts, integers = _amounts(network, grounded)
+        costs = scaled_costs(grounded.cost, network.cost_type)
+        self.form = StandardForm(integers._replace(cost=costs.values), UNLIMITED)
         problem = self.form.problem
         cost, exponent = leading_digits(problem.cost, max_cost(len(problem.supply) + 1))
         if exponent and problem.cost.dtype != np.float64:
@@ -88,7 +88,7 @@ class IntegerForm:
         raise _too_wide("supplies and bounds")
 
 
-def _amounts(network: Network, grounded: Grounded) -> Amounts:
+def _amounts(network: Network, grounded: Grounded) -> tuple[Grid, Grounded]:
     unit = Fraction(1)
     if network.flow_type is Fraction:
         columns = grounded.lower, grounded.upper, grounded.supply
@@ -96,10 +96,10 @@ def _amounts(network: Network, grounded: Grounded) -> Amounts:
         lower, upper, supply = map(np.where, map(is_finite, columns), counts, columns)
         grounded = grounded._replace(lower=lower, upper=upper, supply=supply)
         network = Network(grounded.tail, grounded.head, 0, supply, upper, lower)
-    amounts = scaled_amounts(network, grounded)
-    if amounts is None:
+    if (scaled := scaled_amounts(network, grounded)) is None:
         raise _too_wide("supplies and bounds")
-    return amounts._replace(unit=amounts.unit * unit)
+    grid, integers = scaled
+    return grid._replace(unit=grid.unit * unit), integers
 
 
 def _too_wide(what: str) -> InputError:

@@ -10,7 +10,7 @@ from ..balances import crossed_bounds
 from ..engine.basis import Basis
 from ..engine.problem import NO_ARC
 from ..engine.stepper import Stepper
-from ..numerics.fast import LARGEST_AMOUNT
+from ..numerics.amounts import LARGEST_AMOUNT
 from .integers import IntegerForm
 from .pivot import Pivot
 from .tree import Tree
