@@ -5,6 +5,7 @@ import pytest
 
 import mcfsimplex as mcf
 from mcfsimplex.lp import Conflict, Session, recognise
+from mcfsimplex.lp.reductions import realisation
 from support import programs
 from support.programs import INF, Draft, Row, judge
 
@@ -41,6 +42,19 @@ def test_every_network_matrix_is_found_in_any_row_order(shape):
         rng.shuffle(draft.rows)
         programs.row_units(rng, draft)
         solved(draft)
+
+
+def test_a_sample_of_rows_rules_out_only_what_is_no_network(monkeypatch):
+    monkeypatch.setattr(realisation, "SAMPLE_ENTRIES", 20)
+    rng = random.Random(5)
+    matrices = [programs.random_network(rng, "tree", most_rows=90).program().matrix for _ in range(40)]
+    assert sum(len(matrix.value) >= 200 for matrix in matrices) > 10
+    assert not any(map(realisation._fails_in_part, matrices))
+
+    # Three rows that share one column, and one more for each pair of them, fit no tree.
+    knot = [({0: 1, 1 + r: 1, 1 + (r + 1) % 3: 1}, 1, INF) for r in range(3)]
+    chain = [({4 + r: 1, 5 + r: 1}, 1, INF) for r in range(100)]
+    assert realisation._fails_in_part(draft_of(chain + knot, [1] * 105).program().matrix)
 
 
 def test_near_networks_are_refused_with_a_true_reason_or_right():

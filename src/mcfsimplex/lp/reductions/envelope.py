@@ -5,7 +5,10 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from ..rounding import NOISE, SAME
+from .integers import whole_above
 
 NO_ROW = -1
 
@@ -49,7 +52,8 @@ class Envelope:
                 self._keep_apart(floor, ceiling)
         first, last = self.first.position, self.last.position
         if whole:
-            first, last = _whole_above(first), -_whole_above(-last)
+            first, negated = whole_above(np.array([first, -last])).tolist()
+            last = -negated
         if first > last and not math.isclose(first, last, rel_tol=SAME):
             self.contradiction = self.first.loads + self.last.loads
 
@@ -98,13 +102,6 @@ def _times(loads: Loads, factor: float) -> Loads:
 
 def _less(first: float, second: float) -> float:
     return 0.0 if math.isclose(first, second, rel_tol=NOISE) else first - second
-
-
-def _whole_above(value: float) -> float:
-    if math.isinf(value):
-        return value
-    is_whole = math.isclose(value, round(value), rel_tol=SAME, abs_tol=SAME)
-    return float(round(value) if is_whole else math.ceil(value))
 
 
 def _upper_hull(lines: list[Line]) -> tuple[list[Line], list[float]]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..matrix import Mask
 from ..program import LinearProgram
 from ..rounding import SAME, Floats, is_whole, tidy
 from .step import ContradictionError, Step, scattered
@@ -10,11 +11,8 @@ from .step import ContradictionError, Step, scattered
 def round_limits(program: LinearProgram) -> Step | None:
     if not program.integer.any():
         return None
-    matrix = program.matrix
-    unit = np.full(program.rows, np.inf)
-    np.minimum.at(unit, matrix.row, abs(matrix.value))
-    off_unit = ~is_whole(tidy(matrix.value / unit[matrix.row])) | ~program.integer[matrix.column]
-    rows = np.flatnonzero((matrix.row_sums(off_unit) == 0) & (matrix.row_lengths > 0))
+    unit, is_integral = integral_rows(program)
+    rows = np.flatnonzero(is_integral)
     columns = np.flatnonzero(program.integer)
 
     lower, upper = _inwards(program.lower, program.upper, columns, np.ones(len(columns)))
@@ -25,6 +23,15 @@ def round_limits(program: LinearProgram) -> Step | None:
     if all(map(np.array_equal, before, (lower, upper, row_lower, row_upper))):
         return None
     return Step(rounded)
+
+
+def integral_rows(program: LinearProgram) -> tuple[Floats, Mask]:
+    """By row, its least coefficient, and whether its body is always a multiple of that."""
+    matrix = program.matrix
+    unit = np.full(program.rows, np.inf)
+    np.minimum.at(unit, matrix.row, abs(matrix.value))
+    off_unit = ~is_whole(tidy(matrix.value / unit[matrix.row])) | ~program.integer[matrix.column]
+    return unit, (matrix.row_sums(off_unit) == 0) & (matrix.row_lengths > 0)
 
 
 def _inwards(

@@ -28,10 +28,17 @@ WASTE_PER_ENTRY = 6
 WASTE_ALLOWANCE = 300_000
 LOPSIDED = 0.98
 MOST_DEPTH = 300
+# A matrix with ten times as many entries is first tried on a part of this size.
+SAMPLE_ENTRIES = 3000
+SAMPLE_RADIUS = 10
 
 
 class _NoTreeError(Exception):
     pass
+
+
+class _TooHardError(Exception):
+    """The rations ran out, which proves nothing."""
 
 
 class Bridge(NamedTuple):
@@ -43,16 +50,14 @@ class Bridge(NamedTuple):
 def follow_tree(program: LinearProgram) -> Step | None:
     """Subtract from each row those just beyond it in the tree, which leaves a node's balance."""
     matrix = program.matrix
-    if matrix.column_lengths.max(initial=0) <= 2 or not _has_scalable_sizes(matrix):
+    if matrix.column_lengths.max(initial=0) <= 2 or _fails_in_part(matrix):
         return None
-    columns: list[dict[int, float]] = [{} for _ in range(program.columns)]
-    entries = matrix.row.tolist(), matrix.column.tolist(), matrix.value.tolist()
-    for row, column, value in zip(*entries, strict=True):
-        columns[column][row] = value
+    if not _has_scalable_sizes(matrix):
+        return None
+    columns = _columns(matrix)
     try:
-        paths = {Path(column) for column in columns if len(column) > 1}
-        tree = _Realiser(len(matrix.value)).realise(paths, 0)
-    except _NoTreeError:
+        tree = _tree(columns)
+    except (_NoTreeError, _TooHardError):
         return None
 
     parent = _rooted(tree, program.rows)
@@ -60,6 +65,39 @@ def follow_tree(program: LinearProgram) -> Step | None:
     if multiplier is None:
         return None
     return subtract_children(program, np.array(parent), multiplier / multiplier[parent])
+
+
+def _columns(matrix: Matrix) -> list[dict[int, float]]:
+    """Those that have entries, each as its values by row."""
+    columns: dict[int, dict[int, float]] = defaultdict(dict)
+    entries = matrix.row.tolist(), matrix.column.tolist(), matrix.value.tolist()
+    for row, column, value in zip(*entries, strict=True):
+        columns[column][row] = value
+    return [columns[column] for column in sorted(columns)]
+
+
+def _tree(columns: list[dict[int, float]]) -> Tree:
+    paths = {Path(column) for column in columns if len(column) > 1}
+    return _Realiser(sum(map(len, columns))).realise(paths, 0)
+
+
+def _fails_in_part(matrix: Matrix) -> bool:
+    """Whether the rows around a crowded column have no tree. Then the whole has none."""
+    if len(matrix.value) < 10 * SAMPLE_ENTRIES:
+        return False
+    rows = matrix.row[matrix.column == matrix.column_lengths.argmax()]
+    for _ in range(SAMPLE_RADIUS):
+        if matrix.row_lengths[rows].sum() >= SAMPLE_ENTRIES:
+            break
+        is_reached = np.zeros(matrix.shape[1], np.bool_)
+        is_reached[matrix.column[matrix.entries_of(rows)]] = True
+        rows = np.append(rows, np.setdiff1d(matrix.row[is_reached[matrix.column]], rows))
+    rows = rows[np.cumsum(matrix.row_lengths[rows]) <= 2 * SAMPLE_ENTRIES]
+    try:
+        _tree(_columns(matrix.take_rows(rows)))
+    except (_NoTreeError, _TooHardError) as error:
+        return isinstance(error, _NoTreeError)
+    return False
 
 
 def _has_scalable_sizes(matrix: Matrix) -> bool:
@@ -119,7 +157,7 @@ class _Realiser:
     def waste(self, steps: int) -> None:
         self.allowance -= steps
         if self.allowance < 0:
-            raise _NoTreeError
+            raise _TooHardError
 
     def realise(self, paths: set[Path], depth: int) -> Tree:
         long_paths = [path for path in paths if len(path) > 2]
@@ -127,10 +165,12 @@ class _Realiser:
             centre = next(self.vertices)
             return {row: (centre, next(self.vertices)) for row in Path().union(*paths)}
 
+        if depth >= MOST_DEPTH:
+            raise _TooHardError
         # Of any three edges of a path one lies between the others, and so splits the tree.
         for edge in self.chance.sample(sorted(self.chance.choice(long_paths)), 3):
             bridges = _bridges(paths, edge)
-            if len(bridges) > 1 and depth < MOST_DEPTH:
+            if len(bridges) > 1:
                 break
         else:
             raise _NoTreeError

@@ -9,6 +9,7 @@ from ..matrix import Indices, Mask, Matrix
 from ..program import LinearProgram
 from ..rounding import Floats, is_whole, tidy
 from .bounds import is_implied
+from .integers import integral_rows
 from .step import Step, scattered
 
 # A substitution may add this many entries for each one that it removes.
@@ -130,11 +131,9 @@ def _keeps_integers(program: LinearProgram, pivots: Indices, level: Floats) -> M
     continuous = ~program.integer[matrix.column[pivots]]
     if continuous.all():
         return continuous
-    unit = np.full(program.rows, np.inf)
-    np.minimum.at(unit, matrix.row, abs(matrix.value))
-    off_unit = ~is_whole(tidy(matrix.value / unit[matrix.row])) | ~program.integer[matrix.column]
+    unit, is_integral = integral_rows(program)
     row, size = matrix.row[pivots], abs(matrix.value[pivots])
-    whole = (matrix.row_sums(off_unit)[row] == 0) & (size == unit[row])
+    whole = is_integral[row] & (size == unit[row])
     return continuous | (whole & is_whole(tidy(level / size)))
 
 
