@@ -105,7 +105,11 @@ class Source:
         chunks: Iterator[bytes] = chain([self._first], self._chunks)
         if encoding := _marked_encoding(self._first) or self._encoding:
             chunks = self._transcoded(chunks, encoding)
-        blocks = map(self._as_utf8, self._whole_lines(chunks))
+        chunks = self._whole_lines(chunks)
+        if len(self._first) < BLOCK:
+            # A short file is one block, so its opening has even an unfinished last line.
+            chunks = iter([b"".join(chunks) or b"\n"])
+        blocks = map(self._as_utf8, chunks)
         return next(blocks, b"\n"), blocks
 
     def _read_stored(self, size: int) -> bytes:
@@ -147,7 +151,8 @@ class Source:
         rest, most = bytearray(), self.options.max_line
         for chunk in chunks:
             # A return at the very end may be half of a line end.
-            end = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
+            end = chunk.rfind(b"\n") + 1
+            end = chunk.rfind(b"\r", end, -1) + 1 or end
             if end:
                 yield b"".join([rest, memoryview(chunk)[:end]])
                 rest.clear()

@@ -12,6 +12,17 @@ LP_END = re.compile(r"(?<!\S)end\s*$", re.IGNORECASE)
 # After these, an LP file cut short is still well formed.
 LP_COMPLETE = re.compile(r"[<=>]\s*[-+]?\s*(?:[\d.][^\s<=>]*|inf\w*)\s*$|\bfree\s*$", re.IGNORECASE)
 LP_LABELLED = re.compile(r"\s*[^\s:]+\s*:")
+LP_CONSTRAINTS = re.compile(r"(?<!\S)(?:subject\sto|such\sthat|s\.?t\.?)(?!\S)", re.I)
+LP_AFTER_CONSTRAINTS = re.compile(
+    r"(?<!\S)(?:bounds?|gen(?:erals?)?|integers?|bin(?:ary|aries)?|semi\S*|sos|end)(?!\S)(?!\s*:)",
+    re.IGNORECASE,
+)
+LP_NUMBER = r"(?>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
+# Each step takes a right side, a power, a coefficient or a name, up to a number on its own.
+LP_CONSTANT = re.compile(
+    rf"(?:[<=>^/][-+<=>\s]*+{LP_NUMBER}?+|{LP_NUMBER}(?!\s*[-+<=>])|[-+*:\[\]\s]"
+    rf"|[^\d.][^-+<=>^*:\[\]\s]*+)*+(?P<constant>{LP_NUMBER})"
+)
 MPS_NUMBER = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?)", re.I | re.A)
 MPS_OPENINGS = ("NAME", "OBJSENSE", "ROWS")
 MPS_SECTIONS = (*MPS_OPENINGS, "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
@@ -35,7 +46,20 @@ def lp_lines(source: Source, notes: Notes) -> list[str]:
         raise source.error("there is no line that starts with 'minimize' or 'maximize'")
     if not has_ended:
         raise source.error("the file ends without 'end'")
+    _refuse_constants(source, "\n".join(lines))
     return lines
+
+
+def _refuse_constants(source: Source, text: str) -> None:
+    """HiGHS drops a constant on the left of a constraint, which changes the problem."""
+    if not (opening := LP_CONSTRAINTS.search(text)):
+        return
+    closing, start = LP_AFTER_CONSTRAINTS.search(text, opening.end()), opening.end()
+    while found := LP_CONSTANT.match(text, start, closing.start() if closing else len(text)):
+        if float(found["constant"]):
+            cause = f"the constant {quoted(found['constant'])} must stand alone on the right side"
+            raise source.error(cause, 1 + text.count("\n", 0, found.end()))
+        start = found.end()
 
 
 def mps_lines(source: Source, notes: Notes) -> list[str]:
