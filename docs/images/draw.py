@@ -1,5 +1,6 @@
 """Draws the manual's pictures: python docs/images/draw.py [FOLDER]"""
 
+import runpy
 import sys
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import matplotlib.pyplot as plt
 import mcfsimplex as mcf
 from mcfsimplex import generators, plot
 
+BENDERS = Path(__file__).parents[2] / "examples" / "decomposition" / "facility_location.py"
 TOWNS = ["Hull", "Goole", "York", "Selby", "Leeds", "Ripon"]
 
 
@@ -29,6 +31,7 @@ def main(folder: Path) -> None:
         "cut": plot.network(short, mcf.solve(short)),
         "summary": plot.network(large, mcf.solve(large)),
         "pivot": plot.tree(list(mcf.pivots(feasible, "best_eligible"))[5]),
+        "convergence": plot.convergence(runpy.run_path(str(BENDERS))["results"]),
     }
     for name, figure in figures.items():
         plot.save(figure, folder / f"{name}.png")

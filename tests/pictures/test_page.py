@@ -100,6 +100,15 @@ def test_no_drawn_arcs_cross_and_no_nodes_overlap(browser):
             assert one["right"] < other["left"] or one["bottom"] < other["top"]
 
 
+def test_a_deep_tree_shrinks_to_fit_the_window(browser):
+    chain = mcf.Network(range(6), range(1, 7), 1, [1, 0, 0, 0, 0, 0, -1])
+    browser.open(mcf.pivots(chain).to_html())
+    browser.press("End")
+    feet = browser.each(".node rect", "e.getBoundingClientRect().bottom")
+    assert len(set(feet)) == 8
+    assert max(feet) < browser.value("innerHeight")
+
+
 def test_names_stay_text(browser):
     network = mcf.Network([0, 1, 2], [1, 2, 3], 1, [5, 0, 0, -5], [9, 9, 2], labels=MARKUP)
     browser.open(mcf.pivots(network).to_html(title=MARKUP[0]))
@@ -117,6 +126,7 @@ def test_names_stay_text(browser):
         (mcf.Network([0], [0], -1, [0]), "falls without limit"),
         (mcf.Network([], [], [], []), "least cost is 0"),
         (mcf.Network([0], [1], 0.5, supply_min=[0, -2.5], supply_max=[1, -2]), "node 1"),
+        (mcf.read(io.StringIO("p max 2 1\nn 1 s\nn 2 t\na 1 2 7")), "the maximum flow is 7"),
     ],
 )
 def test_every_ending_is_explained(browser, network, words):

@@ -119,7 +119,7 @@ def test_the_last_pivot_reaches_the_optimum(costs, amounts):
     [*({"pricing": rule} for rule in PRIMAL_RULES), {"pricing": "block_search", "block_size": 3}],
     ids=lambda options: "-".join(map(str, options.values())),
 )
-def test_they_are_the_pivots_of_a_solve(options):
+def test_on_a_small_network_they_are_the_pivots_of_a_solve(options):
     network = generators.ourgen(90, 600, sources=6, sinks=20, percent_capacitated=60)
     pivots = list(mcf.pivots(network, **options))
     solution = mcf.solve(network, "primal_simplex", **options)
@@ -128,6 +128,21 @@ def test_they_are_the_pivots_of_a_solve(options):
     halfway = mcf.solve(network, "primal_simplex", iteration_limit=100, **options)
     assert (pivots[-1].tree.flow[:600] == solution.flow).all()
     assert (pivots[99].tree.flow[:600] == halfway.flow).all()
+
+
+@pytest.mark.parametrize("limit", [None, 50])
+def test_the_solution_is_where_the_pivots_end(limit):
+    """With one source and this many nodes, a plain solve does not start from the star."""
+    network = generators.ourgen(150, 900, sinks=30)
+    steps = mcf.pivots(network, iteration_limit=limit)
+    *_, last = steps
+    assert steps.solution.stats.pivots == last.number
+    assert (steps.solution.flow == last.tree.flow[:900]).all()
+
+
+def test_parallel_arcs_are_told_apart():
+    extended = mcf.pivots(mcf.Network([0, 1, 0, 0], [1, 0, 1, 1], 1, [0, 0])).network
+    assert list(map(extended.arc_name, range(4))) == ["0 -> 1", "1 -> 0", "0 -> 1 #2", "0 -> 1 #3"]
 
 
 def test_decimals_come_out_as_written():

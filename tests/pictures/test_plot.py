@@ -1,9 +1,11 @@
 import io
 import math
+import runpy
 import subprocess
 import sys
 from collections import namedtuple
 from fractions import Fraction
+from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -53,6 +55,19 @@ def arrows_are(figure, colours):
 def bars(ax):
     names = [label.get_text() for label in ax.get_yticklabels()]
     return list(zip(names, [bar.get_width() for bar in ax.patches], strict=True))
+
+
+def test_the_title_speaks_in_the_terms_of_the_file():
+    figure = solved(mcf.read(io.StringIO("p max 2 1\nn 1 s\nn 2 t\na 1 2 7")))
+    assert figure.axes[0].get_title() == "Optimal: the maximum flow is 7"
+
+
+def test_convergence_of_a_real_decomposition():
+    example = Path(__file__).parents[2] / "examples" / "decomposition" / "facility_location.py"
+    names = runpy.run_path(str(example))
+    upper, lower = (line.get_ydata() for line in plot.convergence(names["results"]).axes[0].lines)
+    assert len(upper) == len(names["results"].history) > 1
+    assert [lower[-1], upper[-1]] == pytest.approx([names["model"].cost()] * 2)
 
 
 def test_flows_saturated_arcs_and_potentials():

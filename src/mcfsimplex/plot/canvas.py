@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING, Any
 from ..captions import printable
 from ..errors import unknown_name
 from ..extras import require
+from ..formats import output
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,8 +125,6 @@ def save(
         format: One of matplotlib's, such as ``"png"``, ``"svg"`` or ``"pdf"``. By default
             it is the path's suffix, or else PNG.
     """
-    from ..formats import output
-
     suffix = Path(file).suffix[1:] if isinstance(file, str | os.PathLike) else ""
     format, known = (format or suffix or "png").lower(), figure.canvas.get_supported_filetypes()
     if format not in known:

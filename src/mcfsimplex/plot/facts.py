@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ..balances import cut_balance
 from ..captions import clipped
 from ..errors import InputError
+from ..formats.problem import in_own_terms, require_fit
 from ..network import Network
 from ..solution import Solution
 
@@ -13,16 +14,11 @@ from ..solution import Solution
 def require_pair(network: Network, solution: Solution | None) -> None:
     if not isinstance(network, Network):
         raise InputError(f"a picture takes a Network, not {type(network).__name__}")
+    require_fit(network, solution)
     if solution is None:
         return
-    if not isinstance(solution, Solution):
-        raise InputError(f"solution must be a Solution, not {type(solution).__name__}")
-    nodes, arcs = network.num_nodes, network.num_arcs
-    columns = (solution.flow, arcs), (solution.potential, nodes)
-    ids = (solution.cut, nodes), (solution.cycle, arcs)
-    if any(part is not None and len(part) != count for part, count in columns) or any(
-        part is not None and (part >= count).any() for part, count in ids
-    ):
+    ids = (solution.cut, network.num_nodes), (solution.cycle, network.num_arcs)
+    if any(part is not None and (part >= count).any() for part, count in ids):
         raise InputError("the solution belongs to a network of another size")
 
 
@@ -30,7 +26,8 @@ def headline(network: Network, solution: Solution | None) -> str:
     if solution is None:
         return f"{network.num_nodes:,} nodes and {network.num_arcs:,} arcs"
     status = solution.status.replace("_", " ").capitalize()
-    return f"{status}: {solution.message}" if solution.message else status
+    outcome = in_own_terms(network).explain(solution)
+    return f"{status}: {outcome}" if outcome else status
 
 
 def name(network: Network, node: int) -> str:

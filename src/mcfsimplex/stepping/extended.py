@@ -1,6 +1,10 @@
 """The network that the simplex method works on."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..engine.problem import Indices
 from ..network import Network
@@ -36,5 +40,15 @@ class ExtendedNetwork:
         return str(node if self.original.labels is None else self.original.labels[node])
 
     def arc_name(self, arc: int) -> str:
-        """As in ``Hull -> York``."""
-        return f"{self.node_name(self.tail[arc])} -> {self.node_name(self.head[arc])}"
+        """As in ``Hull -> York``. The next arc with the same ends is ``Hull -> York #2``."""
+        name = f"{self.node_name(self.tail[arc])} -> {self.node_name(self.head[arc])}"
+        earlier = self._earlier_twins[arc]
+        return f"{name} #{earlier + 1}" if earlier else name
+
+    @cached_property
+    def _earlier_twins(self) -> NDArray[np.intp]:
+        ends = self.tail.astype(np.int64) * (self.root + 1) + self.head
+        order = np.argsort(ends, kind="stable")
+        earlier, ascending = np.empty_like(order), ends[order]
+        earlier[order] = np.arange(len(order)) - np.searchsorted(ascending, ascending)
+        return earlier

@@ -6,7 +6,10 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import IO, Any
 
+from ..engine.basis import Basis
+from ..engine.problem import Problem
 from ..engine.rules import PRIMAL_RULES
+from ..engine.run import Run
 from ..errors import InputError
 from ..network import Network
 from ..options import GENERAL, Options
@@ -16,6 +19,18 @@ from .integers import IntegerForm
 from .pivot import Pivot
 from .tree import Tree
 from .walk import Replay, Walk
+
+
+class _StarRun(Run):
+    """A solve may find a better start than the star, and would then make other pivots."""
+
+    def first_basis(self, problem: Problem, earlier: Basis | None = None) -> Basis:
+        return Basis(problem)
+
+
+class _StarOptions(Options):
+    def start_run(self) -> Run:
+        return _StarRun(**vars(super().start_run()))
 
 
 class Pivots(Iterator[Pivot]):
@@ -43,8 +58,8 @@ class Pivots(Iterator[Pivot]):
 
     @cached_property
     def solution(self) -> Solution:
-        """How the pivots end, with the certificate: what `solve` gives for these options."""
-        return solve_from(self.network.original, self._options, None)
+        """How the pivots end, with the certificate."""
+        return solve_from(self.network.original, _StarOptions(**vars(self._options)), None)
 
     def to_html(self, title: str = "Network simplex") -> str:
         """One self-contained page that steps back and forward through all the pivots.
@@ -54,7 +69,7 @@ class Pivots(Iterator[Pivot]):
         """
         from .page import page
 
-        return page(title, self.first_tree, self._from_start(), lambda: self.solution.message)
+        return page(title, self.first_tree, self._from_start(), lambda: self.solution)
 
     def save_html(
         self, file: str | os.PathLike[str] | IO[Any], title: str = "Network simplex"

@@ -70,7 +70,9 @@ function fit(at) {
   const margin = Math.max(boxWidth / 2 + GAP, BULGE), left = Math.min(...xs) - margin;
   const width = Math.max(...xs) + margin - left, height = Math.max(...ys) + BOX_HEIGHT + BULGE;
   tree.setAttribute("viewBox", `${left} ${-BOX_HEIGHT} ${width} ${height}`);
-  Object.assign(tree.style, { maxWidth: `${width}px`, minWidth: `${SMALLEST_SCALE * width}px` });
+  // The tree shrinks to fit the window, for as long as it stays legible.
+  tree.style.minWidth = `${SMALLEST_SCALE * width}px`;
+  tree.style.maxWidth = `min(${width}px, var(--room) * ${width / height})`;
 }
 
 function draw(frame, at) {

@@ -15,6 +15,8 @@ import numpy as np
 
 from ..captions import brief, clipped, printable
 from ..errors import InputError
+from ..formats.problem import in_own_terms
+from ..solution import Solution
 from ..wording import amount, listed
 from .extended import ExtendedNetwork
 from .pivot import Pivot
@@ -24,7 +26,7 @@ MOST_NODES = 100
 MOST_PIVOTS = 2000
 
 
-def page(title: str, first: Tree, pivots: Iterator[Pivot], ending: Callable[[], str]) -> str:
+def page(title: str, first: Tree, pivots: Iterator[Pivot], ending: Callable[[], Solution]) -> str:
     network = first.network
     if network.original.num_nodes > MOST_NODES:
         raise InputError(
@@ -37,7 +39,8 @@ def page(title: str, first: Tree, pivots: Iterator[Pivot], ending: Callable[[], 
 
     frames = [_tree_frame(pivot.tree_before) | _pivot_frame(pivot, len(shown)) for pivot in shown]
     last = _tree_frame(shown[-1].tree if shown else first)
-    frames.append(last | {"heading": "Result", "story": f"In the end {printable(ending())}."})
+    outcome = printable(in_own_terms(network.original).explain(ending()))
+    frames.append(last | {"heading": "Result", "story": f"In the end {outcome}."})
     names = [printable(network.node_name(node)) for node in range(network.root + 1)]
     data = {"names": names, "captions": list(map(clipped, names)), "frames": frames}
 
