@@ -6,6 +6,7 @@ checked build, with PYTHONMALLOC=malloc so that the sanitizer sees the end of ea
 """
 
 import argparse
+import codecs
 import faulthandler
 import gzip
 import random
@@ -107,7 +108,8 @@ def try_one(content, format, network, is_plain):
     found = outcome(content, network, format=format)
     if isinstance(found, mcf.Network) and found.format not in ("lp", "mps"):
         assert_same(parsed(written(found, "dimacs")), found)
-    if is_plain and format in PARSERS["dimacs"] and b"mcfsimplex" not in content:
+    has_notes = b"mcfsimplex" in content.replace(codecs.BOM_UTF8, b"")
+    if is_plain and format in PARSERS["dimacs"] and not has_notes:
         # A form feed is a space to the grammar, but makes the scanner leave the line.
         slow = outcome(content.replace(b" ", b" \f"), network, format=format)
         assert (found is None) == (slow is None)
@@ -144,19 +146,19 @@ def fuzz(parser, seed, keep_going):
 def main():
     parser = argparse.ArgumentParser(prog=Path(__file__).name, description=__doc__)
     parser.add_argument("parser", choices=PARSERS)
-    parser.add_argument("--seconds", type=float, default=600, help="of processor time")
+    parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    started = time.process_time()
+    started, used = time.monotonic(), time.process_time()
 
     def keep_going(_):
         faulthandler.dump_traceback_later(SECONDS_TO_HANG, exit=True)
-        return time.process_time() - started < arguments.seconds
+        return time.monotonic() - started < arguments.seconds
 
     counts = fuzz(arguments.parser, arguments.seed, keep_going)
-    seconds = time.process_time() - started
     print(
-        f"{arguments.parser}: {counts['read']} read, {counts['refused']} refused, {seconds:.0f} s"
+        f"{arguments.parser}: {counts['read']} read, {counts['refused']} refused in "
+        f"{time.monotonic() - started:.1f} s, {time.process_time() - used:.1f} s on the processor"
     )
 
 

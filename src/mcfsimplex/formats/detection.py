@@ -71,10 +71,10 @@ def format_of(source: Source, is_solution: bool) -> str:
     )
 
 
-def format_for(name: str) -> str:
+def format_for(name: str, option: str = "format") -> str:
     if (format := SUFFIXES.get(_suffix(name))) is None:
         raise InputError(
-            f"the suffix of {name} names no format; the option format is one of: "
+            f"the suffix of {name} names no format; the option {option} is one of: "
             + ", ".join(FORMATS)
         )
     return format

@@ -1,0 +1,5 @@
+"""The ``mcfsimplex`` command."""
+
+from .running import main
+
+__all__ = ["main"]

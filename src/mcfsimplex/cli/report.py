@@ -1,0 +1,106 @@
+"""An answer in the file's own names, as lines for a person and as fields for a program."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ..formats import Problem
+from ..formats.problem import model_of
+from ..network import Network
+from ..solution import Solution
+from ..wording import amount, node_name
+from .console import Console
+
+MOST_ROWS = 20
+
+
+def headline(problem: Problem, solution: Solution) -> str:
+    return f"{solution.status}: {problem.explain(solution)}"
+
+
+def outcome(
+    console: Console, problem: Problem, solution: Solution, more: dict[str, Any] | None = None
+) -> None:
+    console.say([headline(problem, solution)])
+    console.record(outcome_fields(problem, solution) | (more or {}))
+
+
+def written(console: Console, network: Network, file: str) -> None:
+    if not console.is_taken:
+        console.say([f"{file} has {network.num_nodes:,} nodes and {network.num_arcs:,} arcs"])
+    console.record({"output": file, **_size(network)})
+
+
+def outcome_fields(problem: Problem, solution: Solution) -> dict[str, Any]:
+    return {
+        "status": solution.status,
+        "objective": problem.objective(solution),
+        "message": problem.explain(solution),
+        "feasible": bool(solution.feasible),
+        **_size(problem),
+        "stats": asdict(solution.stats),
+    }
+
+
+def answer_lines(problem: Problem, solution: Solution) -> Iterator[str]:
+    """What is not zero, as far as a screen holds it."""
+    if model_of(problem):
+        values = [
+            (name, amount(value)) for name, value in problem.values(solution).items() if value
+        ]
+        yield from _table(("variable", "value"), values[:MOST_ROWS], len(values))
+        return
+    if solution.flow is not None and solution.objective is not None:
+        used = np.flatnonzero(solution.flow)
+        ends = problem.tail, problem.head
+        rows = [
+            (*(node_name(problem, end[arc]) for end in ends), amount(solution.flow[arc]))
+            for arc in used[:MOST_ROWS]
+        ]
+        yield from _table(("from", "to", "flow"), rows, len(used))
+    if solution.unmet is not None:
+        short = np.flatnonzero(solution.unmet)
+        rows = [(node_name(problem, v), amount(solution.unmet[v])) for v in short[:MOST_ROWS]]
+        yield from _table(("node", "unmet"), rows, len(short))
+
+
+def answer_fields(problem: Problem, solution: Solution) -> dict[str, Any]:
+    if model_of(problem):
+        return {"variables": problem.values(solution)}
+    names = np.fromiter(problem.labels or (), object, problem.num_nodes)
+    ends = {"from": names[problem.tail], "to": names[problem.head]}
+    fields = {
+        "arcs": _records(ends | {"flow": solution.flow, "reduced_cost": solution.reduced_cost}),
+        "nodes": _records(
+            {"node": names, "potential": solution.potential, "unmet": solution.unmet}
+        ),
+    }
+    if solution.cut is not None:
+        return fields | {"cut": names[solution.cut].tolist(), "shortfall": solution.shortfall}
+    if solution.cycle is not None:
+        cycle = {"arc": solution.cycle, **{end: ends[end][solution.cycle] for end in ends}}
+        fields["cycle"] = _records(cycle | {"direction": solution.cycle_direction})
+    return fields
+
+
+def _size(network: Network) -> dict[str, int]:
+    return {"num_nodes": network.num_nodes, "num_arcs": network.num_arcs}
+
+
+def _records(columns: dict[str, Any]) -> Any:
+    lists = {name: column.tolist() for name, column in columns.items() if column is not None}
+    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -> Iterator[str]:
+    """The last column holds numbers."""
+    if not rows:
+        return
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    yield ""
+    for *names, number in (headings, *rows):
+        yield "  ".join([*map(str.ljust, names, widths), number.rjust(widths[-1])])
+    if total > len(rows):
+        yield f"and {total - len(rows):,} more; --output or --json gives all"
