@@ -25,9 +25,9 @@ compiled = {
   'src/mcfsimplex': ['scans'],
   'src/mcfsimplex/engine': [
     'answer', 'arcs', 'basis', 'budget', 'canceling', 'classic_pricing', 'crossover', 'dual',
-    'edits', 'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'parallel_pricing', 'pivot',
-    'pricing', 'primal', 'push_relabel', 'relaxation', 'residual', 'shortest_paths', 'spanning',
-    'starts', 'stepper', 'tree',
+    'edits', 'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'node_queue',
+    'parallel_pricing', 'pivot', 'price_refinement', 'pricing', 'primal', 'push_relabel',
+    'relaxation', 'residual', 'shortest_paths', 'spanning', 'starts', 'stepper', 'tree',
   ],
   'src/mcfsimplex/numerics': ['loops', 'settle'],
   'src/mcfsimplex/lp': ['kernels'],

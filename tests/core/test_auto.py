@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import mcfsimplex as mcf
-from mcfsimplex.engine import choice
+from mcfsimplex import generators
+from mcfsimplex.engine import choice, cost_scaling
 from support.networks import ring_with_chords
 
 pytestmark = pytest.mark.large
@@ -46,6 +47,7 @@ def negative_cycles(cost):
     ],
 )
 def test_the_choice_follows_the_structure_and_hands_over(build, first, cost, monkeypatch):
+    monkeypatch.setattr(choice, "LARGE_ASSIGNMENT", NODES)
     network = build(cost)
     solution = mcf.solve(network)
     mcf.verify(network, solution)
@@ -57,6 +59,34 @@ def test_the_choice_follows_the_structure_and_hands_over(build, first, cost, mon
     mcf.verify(network, solution)
     assert solution.stats.algorithm == f"{first}+primal_simplex"
     assert "handed over" in solution.stats.reason
+
+
+def test_a_dense_network_starts_from_its_cheap_arcs():
+    network = generators.dense(50_000)
+    solution = mcf.solve(network)
+    mcf.verify(network, solution)
+    assert "cheap arcs" in solution.stats.reason
+    for limit in range(0, solution.stats.pivots, solution.stats.pivots // 7):
+        stopped = mcf.solve(network, iteration_limit=limit)
+        assert (stopped.status, stopped.stats.pivots) == ("iteration_limit", limit)
+
+
+@pytest.mark.parametrize("family", ["torus", "supply_chain"])
+def test_wide_arcs_from_one_source_give_a_feasible_start(family):
+    network = generators.FAMILIES[family](4000, 1)
+    assert mcf.solve(network, "primal_simplex", iteration_limit=1).feasible
+    mcf.verify(network, mcf.solve(network, "primal_simplex"))
+
+
+def test_cost_scaling_recovers_from_fixing_the_wrong_arcs(monkeypatch):
+    monkeypatch.setattr(cost_scaling, "FIXING", 0.1)
+    for seed in range(5):
+        network = generators.dense(20_000, seed)
+        solution = mcf.solve(network, "cost_scaling")
+        mcf.verify(network, solution)
+        assert solution.stats.counts["wrong_fixings"]
+        assert solution.stats.counts["relabels"] < 1000 * network.num_nodes
+        assert solution.stats.pivots == 0
 
 
 def test_two_threads_reach_the_same_optimum():

@@ -2,13 +2,14 @@
 
 Costs are multiplied by a power of two above the number of nodes, where that fits, so an
 epsilon of one is optimal. Each phase works on the arcs whose reduced cost is near zero and
-speculates that the others are fixed. It is run again, on more arcs, if that proves wrong.
+speculates that the others are fixed. If that proves wrong, epsilon goes back up.
 """
 
 import numpy as np
 
 from .budget import Budget
-from .problem import Problem, Values, max_cost
+from .price_refinement import refine_prices
+from .problem import Indices, Problem, Values, max_cost
 from .push_relabel import refine, sort_out
 from .reach import Coarse, usable_widths
 from .residual import ResidualGraph
@@ -18,8 +19,9 @@ VARIANTS = {"partial_augment": 4, "push_relabel": 1, "augment": 2**30}
 BITS_PER_PHASE = 4
 # Potentials rise by a few times n * epsilon a phase, and the first epsilon is a cost.
 POTENTIAL_GROWTH = 16
-# An arc is fixed beyond FIXING * n ** FIXING_POWER epsilons, or WIDENING times that after a miss.
-FIXING, FIXING_POWER, WIDENING = 30, 0.44, 4
+# An arc is fixed beyond FIXING * n ** FIXING_POWER epsilons, and WIDENING times as far after each
+# miss, but never within NEVER_FIXED units of cost.
+FIXING, FIXING_POWER, WIDENING, NEVER_FIXED = 6, 0.44, 2, 8
 
 
 def cost_scaling(
@@ -33,58 +35,69 @@ def cost_scaling(
         scale_bits = 0
     coarse = Coarse(problem, usable_widths(problem))
     cost = problem.cost << scale_bits if scale_bits else problem.cost
-    phases = _Phases(coarse.problem._replace(cost=cost), budget, variant)
-
-    bits = (largest << scale_bits).bit_length()
+    phases = _Phases(coarse.problem._replace(cost=cost), scale_bits, budget, variant)
     last_bits = max(int(last_epsilon * (largest << scale_bits)).bit_length() - 1, 0)
-    while True:
-        bits = max(bits - BITS_PER_PHASE, last_bits)
-        if not phases.run(bits) or bits == last_bits:
-            break
+    phases.run((largest << scale_bits).bit_length(), last_bits)
     flow, potential = coarse.original_flow(phases.flow), phases.potential >> scale_bits
     del phases, coarse, cost
     return ResidualGraph(problem, flow), potential
 
 
 class _Phases:
-    def __init__(self, problem: Problem, budget: Budget, variant: str) -> None:
-        self.problem, self.budget, self.path_length = problem, budget, VARIANTS[variant]
+    def __init__(self, problem: Problem, scale_bits: int, budget: Budget, variant: str) -> None:
+        self.problem, self.scale_bits = problem, scale_bits
+        self.budget, self.path_length = budget, VARIANTS[variant]
         self.flow, self.excess = np.zeros(len(problem.tail), np.int64), problem.supply.copy()
         self.potential = np.zeros(len(problem.supply), np.int64)
-        self.reach = FIXING * len(problem.supply) ** FIXING_POWER
         self.open_arcs = int(np.count_nonzero(problem.width))
-        self.graph: ResidualGraph | None = None
+        self.whole: ResidualGraph | None = None
 
-    def run(self, bits: int) -> bool:
-        """Make the flow optimal to within 2**bits. Returns whether the budget lasted."""
-        self.budget.count("phases", 1)
-        reach, is_done, misses = self.reach, False, 0
-        while True:
-            limit = min(int(reach * 2**bits), 2**62)
-            live, misfits = sort_out(self.problem, self.flow, self.potential, limit, 2**bits)
-            if is_done and not misfits:
-                return True
-            is_done = self._refine(live, bits)
-            if self.budget.is_stopping:
-                return False
-            if is_done and self.graph is not None:
-                return True
-            reach *= WIDENING if misses or not is_done else 1
-            misses += 1
+    def run(self, bits: int, last_bits: int) -> None:
+        """Take epsilon down from 2**bits, which is more than any cost, to 2**last_bits."""
+        reach = FIXING * len(self.problem.supply) ** FIXING_POWER
+        bits = max(bits - BITS_PER_PHASE, last_bits)
+        self._push_and_relabel(self._graph(None), None, bits)
+        while not self.budget.is_stopping:
+            aim = max(bits - BITS_PER_PHASE, last_bits)
+            limit = min(max(int(reach * 2**aim), NEVER_FIXED << self.scale_bits), 2**62)
+            live, epsilon = sort_out(self.problem, self.flow, self.potential, limit)
+            if epsilon > 2**bits:
+                # Mending that at the present epsilon would start a price war.
+                self.budget.count("wrong_fixings", 1)
+                bits, reach = epsilon.bit_length(), reach * WIDENING
+            elif epsilon <= 2**last_bits:
+                return
+            else:
+                # Leaving out a few arcs does not pay for a new graph.
+                is_few = 4 * len(live) < 3 * self.open_arcs
+                bits = self._improve(live if is_few else None, bits, aim)
 
-    def _refine(self, live: np.ndarray, bits: int) -> bool:
-        # Leaving out a few arcs does not pay for a new graph.
-        is_whole = 4 * len(live) >= 3 * self.open_arcs
-        if is_whole:
-            graph = self.graph = self.graph or ResidualGraph(self.problem, self.flow)
+    def _improve(self, live: Indices | None, bits: int, aim: int) -> int:
+        """Take these arcs, or all, from 2**bits to 2**aim or less. Returns the bits reached."""
+        graph, scale = self._graph(live), self.scale_bits
+        if bits < scale:
+            # Within less than one unit of cost, the flow is often optimal already.
+            whole_units = self.potential >> scale << scale
+            refined, reached = refine_prices(graph, whole_units, scale, 0, self.budget), 0
         else:
-            self.graph = None
-            graph = ResidualGraph(self.problem.with_arcs(live), self.flow[live])
-        is_done = refine(
-            graph, self.excess, self.potential, bits, self.path_length, is_whole, self.budget
-        )
-        if is_whole:
+            refined, reached = refine_prices(graph, self.potential, aim, 1, self.budget), aim
+        if refined is None:
+            self._push_and_relabel(graph, live, aim)
+            return aim
+        self.potential = refined
+        return reached
+
+    def _push_and_relabel(self, graph: ResidualGraph, live: Indices | None, bits: int) -> None:
+        self.budget.count("phases", 1)
+        refine(graph, self.excess, self.potential, bits, self.path_length, self.budget)
+        if live is None:
             graph.flow(out=self.flow)
         else:
             self.flow[live] = graph.flow()
-        return is_done
+
+    def _graph(self, live: Indices | None) -> ResidualGraph:
+        if live is None:
+            self.whole = self.whole or ResidualGraph(self.problem, self.flow)
+            return self.whole
+        self.whole = None
+        return ResidualGraph(self.problem.with_arcs(live), self.flow[live])

@@ -7,6 +7,7 @@ A violated arc leaves the tree, and the cheapest arcs across its cut take the ex
 
 import numpy as np
 
+from mcfsimplex.engine.heap import ENTRY
 from mcfsimplex.engine.problem import MAX_SUPPLY
 
 cimport cython
@@ -27,8 +28,6 @@ from .types cimport NONE, index_t, value_t
 cdef value_t LOOKUP_STEPS = 3
 # Bland's rule takes over after this many pivots without progress, plus one a vertex.
 cdef value_t PATIENCE = 50
-
-ENTRY = np.dtype([("key", np.int64), ("node", np.int32)], align=True)
 
 
 def dual_simplex(Basis basis, problem, Budget budget, pricing, value_t most_steps=INT64_MAX):

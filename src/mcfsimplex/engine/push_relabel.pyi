@@ -3,7 +3,7 @@ from .problem import Indices, Problem, Values
 from .residual import ResidualGraph
 
 def sort_out(
-    problem: Problem, flow: Values, potential: Values, limit: int, epsilon: int
+    problem: Problem, flow: Values, potential: Values, limit: int
 ) -> tuple[Indices, int]: ...
 def refine(
     graph: ResidualGraph,
@@ -11,6 +11,5 @@ def refine(
     potential: Values,
     bits: int,
     path_length: int,
-    is_whole: bool,
     budget: Budget,
-) -> bool: ...
+) -> None: ...

@@ -11,24 +11,20 @@ cimport cython
 from libc.stdint cimport INT64_MAX
 
 from .budget cimport Budget
-from .residual cimport Edge, ResidualGraph
-from .types cimport NONE, flag_t, index_t, value_t
+from .node_queue cimport NodeQueue, dequeue, enqueue
+from .residual cimport Edge, ResidualGraph, highest_potential
+from .types cimport NONE, index_t, value_t
 
 cdef double RELABELS_PER_UPDATE = 3.0
-# Price refinement is given up after this many steps for each edge.
-cdef value_t REFINEMENT_STEPS = 2
-cdef value_t HIGHEST_POTENTIAL = 2**61
 
 
-def sort_out(
-    problem, const value_t[::1] flow, const value_t[::1] potential, value_t limit, value_t epsilon
-):
-    """The arcs that cannot count as fixed, and how many arcs are off by more than epsilon."""
+def sort_out(problem, const value_t[::1] flow, const value_t[::1] potential, value_t limit):
+    """The arcs that cannot count as fixed, and the least epsilon that the flow is within."""
     cdef const index_t[::1] tail = problem.tail, head = problem.head
     cdef const value_t[::1] cost = problem.cost, width = problem.width
     cdef index_t[::1] live = np.empty(tail.shape[0] + 1, np.int32)
-    cdef index_t arc, count = 0, misfits = 0
-    cdef value_t reduced
+    cdef index_t arc, count = 0
+    cdef value_t reduced, worst = 0
     cdef bint may_rise, may_fall
     with nogil:
         for arc in range(tail.shape[0]):
@@ -36,8 +32,8 @@ def sort_out(
             may_rise, may_fall = flow[arc] < width[arc], flow[arc] > 0
             live[count] = arc
             count += (may_rise & (reduced <= limit)) | (may_fall & (reduced >= -limit))
-            misfits += (may_rise & (reduced < -epsilon)) | (may_fall & (reduced > epsilon))
-    return np.asarray(live)[:count], misfits
+            worst = max(worst, -reduced * may_rise, reduced * may_fall)
+    return np.asarray(live)[:count], worst
 
 
 def refine(
@@ -46,23 +42,17 @@ def refine(
     value_t[::1] potential,
     int bits,
     index_t path_length,
-    bint is_whole,
     Budget budget,
 ):
-    """Leave no excess, with an epsilon of 2**bits, and return True.
+    """Leave no excess, with an epsilon of 2**bits, unless the budget runs out.
 
-    If excess is cut off from every deficit, a graph that `is_whole` writes it off. For
-    another the answer is False, as it is when the budget runs out.
+    Excess that is cut off from every deficit is written off.
     """
-    cdef _Phase phase = _Phase(graph, excess, potential, bits, path_length, is_whole, budget)
-    cdef int is_done = True
-    cdef bint is_balanced = not (np.asarray(excess) > 0).any()
+    cdef _Phase phase = _Phase(graph, excess, potential, bits, path_length, budget)
     with nogil:
-        if not (is_balanced and phase.refine_prices()):
-            is_done = phase.run()
+        phase.run()
     budget.count("relabels", phase.relabels)
     budget.count("global_updates", phase.updates)
-    return is_done == 1
 
 
 @cython.final
@@ -72,13 +62,13 @@ cdef class _Phase:
     cdef const index_t* first
     cdef value_t* excess
     cdef value_t* potential
-    cdef index_t nodes, path_length, front, waiting
+    cdef index_t nodes, path_length
     cdef int bits
     cdef value_t epsilon, relabels, updates, steps
-    cdef bint is_whole, is_stuck
+    cdef bint is_stuck
+    cdef NodeQueue queue
     # No edge of a node before its `current` one is admissible.
-    cdef index_t[::1] current, queue, path
-    cdef flag_t[::1] is_queued
+    cdef index_t[::1] current, path
     # For the global update: each node's rank, and the nodes of each rank as linked lists.
     cdef index_t[::1] rank, bucket, after, before
 
@@ -89,55 +79,38 @@ cdef class _Phase:
         value_t[::1] potential,
         int bits,
         index_t path_length,
-        bint is_whole,
         Budget budget,
     ):
         self.budget, self.nodes, self.first = budget, graph.nodes, &graph.first[0]
         self.edges = &graph.edges[0] if graph.edges.shape[0] else NULL
         self.excess, self.potential = &excess[0], &potential[0]
         self.bits, self.epsilon = bits, <value_t>1 << bits
-        self.path_length, self.is_whole = min(path_length, graph.nodes), is_whole
-        self.current, self.queue, self.path = np.empty((3, self.nodes), np.int32)
+        self.path_length, self.queue = min(path_length, graph.nodes), NodeQueue(graph.nodes)
+        self.current, self.path = np.empty((2, self.nodes), np.int32)
         self.rank, self.after, self.before = np.empty((3, self.nodes), np.int32)
         self.bucket = np.full(4 * self.nodes + 64, NONE, np.int32)
-        self.is_queued = np.zeros(self.nodes, np.uint8)
 
     cdef int run(self) except -1 nogil:
         cdef value_t next_update = self.nodes // 4
         cdef index_t node
         self.fill_admissible_edges()
-        while self.waiting:
-            node = self.dequeue()
+        while self.queue.count:
+            node = dequeue(self.queue)
             while self.excess[node] > 0:
                 if self.is_stuck or self.relabels >= next_update:
-                    if not self.update_globally():
-                        return False
+                    self.update_globally()
                     next_update = self.relabels + <value_t>(RELABELS_PER_UPDATE * self.nodes) + 8
                     continue
                 if not self.budget.allows_work(self.steps) or not self.budget.allows_iteration():
                     return False
                 self.steps = 1
-                if self.potential[node] > HIGHEST_POTENTIAL:
-                    self.excess[node] = 0  # only an infeasible problem gets here
+                if self.potential[node] > highest_potential():
+                    self.excess[node] = 0
                 elif self.path_length == 1:
                     self.push_from(node)
                 else:
                     self.augment_from(node)
         return True
-
-    cdef inline void enqueue(self, index_t node) noexcept nogil:
-        cdef index_t place = self.front + self.waiting
-        if not self.is_queued[node]:
-            self.queue[place if place < self.nodes else place - self.nodes] = node
-            self.is_queued[node] = True
-            self.waiting += 1
-
-    cdef inline index_t dequeue(self) noexcept nogil:
-        cdef index_t node = self.queue[self.front]
-        self.front = self.front + 1 if self.front + 1 < self.nodes else 0
-        self.waiting -= 1
-        self.is_queued[node] = False
-        return node
 
     cdef inline void send(self, index_t node, Edge* edge, value_t amount) noexcept nogil:
         edge.room -= amount
@@ -156,7 +129,7 @@ cdef class _Phase:
         for node in range(self.nodes):
             self.current[node] = self.first[node]
             if self.excess[node] > 0:
-                self.enqueue(node)
+                enqueue(self.queue, node)
         self.steps = self.first[self.nodes]
 
     cdef inline index_t admissible_edge(self, index_t node, value_t ceiling) noexcept nogil:
@@ -204,11 +177,11 @@ cdef class _Phase:
         for position in range(length):
             edge = &self.edges[self.path[position]]
             if self.excess[tip] > edge.room and tip != start:
-                self.enqueue(tip)
+                enqueue(self.queue, tip)
             self.send(tip, edge, min(edge.room, self.excess[tip]))
             tip = edge.target
         if self.excess[tip] > 0:
-            self.enqueue(tip)
+            enqueue(self.queue, tip)
 
     cdef inline void push_from(self, index_t node) noexcept nogil:
         """The look-ahead relabels a neighbour that could only send the flow back."""
@@ -221,9 +194,9 @@ cdef class _Phase:
                 return
         self.send(node, edge, min(edge.room, self.excess[node]))
         if self.excess[edge.target] > 0:
-            self.enqueue(edge.target)
+            enqueue(self.queue, edge.target)
 
-    cdef bint update_globally(self) noexcept nogil:
+    cdef void update_globally(self) noexcept nogil:
         """Raise each node by its distance, in epsilons, from the nearest deficit."""
         cdef index_t node, level = 0, top = <index_t>self.bucket.shape[0] - 1, unreached = 0
         self.updates += 1
@@ -242,15 +215,12 @@ cdef class _Phase:
             unreached -= self.excess[node] > 0
             self.rank_neighbours(node, level, top)
 
-        if unreached and not self.is_whole:
-            return False
         for node in range(self.nodes):
             if self.rank[node] <= top:
                 self.bucket[self.rank[node]] = NONE
             elif unreached and self.excess[node] > 0:
                 self.excess[node] = 0
             self.potential[node] += <value_t>min(self.rank[node], level) << self.bits
-        return True
 
     cdef inline void rank_neighbours(self, index_t node, index_t level, index_t top) noexcept nogil:
         cdef index_t index, other
@@ -281,32 +251,3 @@ cdef class _Phase:
             self.after[self.before[node]] = self.after[node]
         if self.after[node] != NONE:
             self.before[self.after[node]] = self.before[node]
-
-    cdef bint refine_prices(self) noexcept nogil:
-        """Look briefly for potentials at which the flow is good enough as it is.
-
-        `rank` holds how many epsilons each would rise by.
-        """
-        cdef value_t steps = REFINEMENT_STEPS * self.first[self.nodes], reduced, rise
-        cdef index_t node, index
-        cdef Edge edge
-        for node in range(self.nodes):
-            self.rank[node] = 0
-            self.enqueue(node)
-        while self.waiting:
-            node = self.dequeue()
-            for index in range(self.first[node], self.first[node + 1] if steps >= 0 else 0):
-                edge = self.edges[index]
-                steps -= 1
-                if edge.room:
-                    reduced = edge.cost - self.potential[node] + self.potential[edge.target]
-                    rise = self.rank[node] - (reduced >> self.bits) - 1
-                    if rise > self.rank[edge.target]:
-                        steps = steps if rise < self.nodes else -1
-                        self.rank[edge.target] = <index_t>min(rise, self.nodes)
-                        self.enqueue(edge.target)
-        if steps < 0:
-            return False
-        for node in range(self.nodes):
-            self.potential[node] += <value_t>self.rank[node] << self.bits
-        return True

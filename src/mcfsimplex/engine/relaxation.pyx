@@ -14,10 +14,9 @@ cimport cython
 from libc.stdint cimport INT64_MAX
 
 from .budget cimport Budget
-from .residual cimport Edge, ResidualGraph
+from .residual cimport Edge, ResidualGraph, highest_potential
 from .types cimport NONE, flag_t, index_t, value_t
 
-cdef value_t HIGHEST_POTENTIAL = 2**61
 # Prices would chase stranded excess for long, so it is looked for after this many steps an edge.
 cdef value_t STEPS_PER_CHECK = 64
 # Small sets can outbid one another for as long as the costs are wide. After this many
@@ -136,7 +135,7 @@ cdef class _Ascent:
             self.single_steps += 1
 
     cdef inline bint can_rise(self, index_t node, value_t amount) noexcept nogil:
-        return amount < HIGHEST_POTENTIAL - self.sign * self.potential[node]
+        return amount < highest_potential() - self.sign * self.potential[node]
 
     cdef void multi_node(self, index_t root) noexcept nogil:
         cdef index_t node, index, other, scanned = 0, sink = NONE

@@ -16,6 +16,11 @@ cdef class ResidualGraph:
     cdef Edge[::1] edges
 
 
+cdef inline value_t highest_potential() noexcept nogil:
+    """Only an infeasible problem drives a potential this far."""
+    return (<value_t>1) << 61
+
+
 cdef inline void push(ResidualGraph graph, index_t edge, value_t amount) noexcept nogil:
     graph.edges[edge].room -= amount
     graph.edges[graph.edges[edge].twin].room += amount

@@ -1,0 +1,7 @@
+from .budget import Budget
+from .problem import Values
+from .residual import ResidualGraph
+
+def refine_prices(
+    graph: ResidualGraph, potential: Values, bits: int, tolerance: int, budget: Budget
+) -> Values | None: ...
