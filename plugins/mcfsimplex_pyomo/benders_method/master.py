@@ -1,5 +1,7 @@
 """The complicating columns, an estimate of each group's cost, and the cuts on those."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,7 +13,8 @@ from .rows import COMFORTABLE, FEASIBILITY, Rows
 from .splitting import Split
 from .subproblem import TOLERANCE, Cuts, recession, sums
 
-MOST_GROUPS = 20
+# Beyond this many blocks, the number of groups grows with their square root.
+FEW_GROUPS = 20
 # A floor this deep comes from a stand-in for a missing bound.
 NO_FLOOR = 1e12
 # The master is small and is solved many times, from a good incumbent.
@@ -37,18 +40,15 @@ class Master:
 
     def __init__(self, split: Split, groups: int | None) -> None:
         self._program = program = split.master
-        self._groups = max(1, min(split.num_blocks, groups or MOST_GROUPS))
-        self._group = np.arange(split.num_blocks) * self._groups // max(1, split.num_blocks)
+        self._block_floor, blocks = split.floor, split.num_blocks
+        self._groups = max(1, min(blocks, groups or max(FEW_GROUPS, 2 * math.isqrt(blocks))))
         self._estimates = program.columns + np.arange(self._groups)
-        floor = self._by_group(split.floor)
-        self._is_held = floor < -NO_FLOOR
-        self._floor = np.where(self._is_held, -np.inf, floor)
         self._highs = Highs("benders", small_matrix_value=1e-12)
         self._highs.add_columns(program.cost, program.lower, program.upper)
         self._highs.add_columns(np.ones(self._groups), 0, 0)
         self._highs.add_rows(program.row_lower, program.row_upper, program.matrix)
         self._unit, self._has_objective, self.is_relaxed = 1.0, True, True
-        self._bound_estimates()
+        self._form_groups(np.zeros(blocks))
         self.cuts = {"optimality_cuts": 0, "feasibility_cuts": 0}
 
     @property
@@ -77,9 +77,10 @@ class Master:
         so it cannot tell which cuts will matter.
         """
         groups, is_infeasible = self._groups, cuts.cost == np.inf
-        is_priced = self._by_group(~np.isfinite(cuts.cost)) == 0
         if self._has_objective and not self.cuts["optimality_cuts"]:
             self._choose_unit(cuts)
+            self._form_groups(cuts.cost)
+        is_priced = self._by_group(~np.isfinite(cuts.cost)) == 0
         rows = self._rows(cuts, is_infeasible)
         is_wanted = is_violated = np.append(is_priced, is_infeasible)
         if against is not None:
@@ -154,6 +155,14 @@ class Master:
         unit = min(size / COMFORTABLE, 100 * price[is_wide].min(initial=np.inf))
         self._unit = 2.0 ** int(np.log2(max(1, unit)))
         self._highs.set_costs(np.arange(program.columns), program.cost / self._unit)
+
+    def _form_groups(self, cost: Floats) -> None:
+        """Blocks of like cost tend to bend at the same points, so their sum loses least."""
+        rank = np.argsort(np.argsort(cost, kind="stable"))
+        self._group = rank * self._groups // max(1, len(cost))
+        floor = self._by_group(self._block_floor)
+        self._is_held = floor < -NO_FLOOR
+        self._floor = np.where(self._is_held, -np.inf, floor)
         self._bound_estimates()
 
     def _bound_estimates(self) -> None:
