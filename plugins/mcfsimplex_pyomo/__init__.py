@@ -10,11 +10,18 @@ from .solver import McfSimplex
 
 if TYPE_CHECKING:
     from .analysis import Analysis, analyze
+    from .benders_method import benders
+    from .lagrangian_method import lagrangian
 
-__all__ = ["Analysis", "LegacyMcfSimplex", "McfSimplex", "analyze"]
+__all__ = ["Analysis", "LegacyMcfSimplex", "McfSimplex", "analyze", "benders", "lagrangian"]
 
 # Every program that imports Pyomo imports this too, so the engine waits for its first use.
-_LATER = {"Analysis": "analysis", "analyze": "analysis"}
+_LATER = {
+    "Analysis": "analysis",
+    "analyze": "analysis",
+    "benders": "benders_method",
+    "lagrangian": "lagrangian_method",
+}
 
 
 def __getattr__(name: str) -> Any:
