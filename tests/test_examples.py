@@ -101,6 +101,6 @@ def test_shell_sessions(page):
 def test_the_readmes_switches():
     names = runpy.run_path("examples/transport.py") | runpy.run_path("examples/graph.py")
     names["model"].ship.set_values(dict.fromkeys(names["model"].ship, 0))
-    (switches,) = blocks(ROOT / "README.md", "python")
-    exec(switches, scope := {name: names[name] for name in ("pyo", "model", "G")})
-    assert (scope["model"].cost(), scope["cost"]) == (6600, 74.9)
+    scope = {"pyo": names["pyo"], "model": names["model"]}
+    exec("".join(blocks(ROOT / "README.md", "python")), scope)
+    assert (names["model"].cost(), scope["network_simplex"](names["G"])[0]) == (6600, 74.9)
