@@ -11,7 +11,7 @@ import pandas as pd
 
 import mcfsimplex as mcf
 from arrays import resident_bytes
-from families import sparse
+from mcfsimplex.generators import sparse
 from timing import heading, race, row
 
 ARCS = 2**20
@@ -19,7 +19,8 @@ SMALL, LARGE = 400_000, 4_000_000
 
 
 def _write(path: Path, arcs: int, seed: int, numbers: str = "integers") -> Path:
-    data = sparse(arcs, seed)._asdict()
+    network = sparse(arcs, seed)
+    data = {name: getattr(network, name) for name in ("tail", "head", "cost", "capacity", "supply")}
     if numbers == "costs in cents":
         data["cost"] = data["cost"] / 100
     elif numbers == "17-digit costs":

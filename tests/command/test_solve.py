@@ -81,6 +81,11 @@ def test_partial_says_what_is_unmet(command):
     assert ["York", "2"] in rows
 
 
+def test_too_much_supply_names_its_option(command):
+    assert "--excess-supply" in command("solve -", INFEASIBLE.replace("-5", "-2")).out
+    assert "--excess-supply" not in command("solve -", INFEASIBLE).out
+
+
 def test_every_option_of_the_library_is_there():
     assert {*options.METHOD, *options.PIVOTING} == {*GENERAL, *PARAMETERS}
     reading = {*options.READING, *options.TABLES, *options.SIZES, "flow"}

@@ -129,6 +129,11 @@ def test_what_is_ambiguous_names_its_option(arcs, message, option, costs):
     assert (problem.cost.tolist(), problem.labels) == (costs, ("A", "B"))
 
 
+def test_a_file_from_another_country_does_not_settle_the_decimal_mark():
+    with pytest.raises(FormatError, match=r":2: the supply '1\.500' may be"):
+        read(nodes=european(NODES))
+
+
 def test_names_that_look_the_same_are_the_same():
     assert_expected(read(ARCS.replace("ö,007", "o\N{COMBINING DIAERESIS},007")))
     assert_expected(read(ARCS.encode().replace("ö,007".encode(), b"\xf6,007")))
@@ -244,6 +249,10 @@ def test_the_answer_by_name(tmp_path):
     assert pd.read_csv(prices)["potential"].tolist() == solution.potential.tolist()
     assert_expected(mcf.read(flows, nodes=prices))
     check(problem, read_solution(to_frames(problem, solution)[0][::-1], problem))
+    check(
+        problem,
+        read_solution(stream(flows.read_bytes().replace(b"\xc3\xb6", b"o\xcc\x88")), problem),
+    )
     with pytest.raises(FormatError, match=":2: the problem has no node 'Hull'"):
         read_solution(stream("from,to,flow\nHull,NA,3\n"), problem)
 

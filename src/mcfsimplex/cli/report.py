@@ -44,6 +44,14 @@ def outcome_fields(problem: Problem, solution: Solution) -> dict[str, Any]:
     }
 
 
+def advice(problem: Problem, solution: Solution) -> Iterator[str]:
+    """Planners often list what each source could send, which is more than is needed."""
+    if solution.cut is not None and problem.format in ("csv", "excel"):
+        supply = [] if problem.supply is None else problem.supply.tolist()
+        if sum(supply) > (problem.tolerance and problem.tolerance * sum(map(abs, supply))):
+            yield "There is more supply than demand. With --excess-supply a node may keep the rest."
+
+
 def answer_lines(problem: Problem, solution: Solution) -> Iterator[str]:
     """What is not zero, as far as a screen holds it."""
     if model_of(problem):
@@ -98,9 +106,19 @@ def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], total: int) -
     """The last column holds numbers."""
     if not rows:
         return
-    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    *widths, last = (max(map(_width, column)) for column in zip(headings, *rows, strict=True))
     yield ""
     for *names, number in (headings, *rows):
-        yield "  ".join([*map(str.ljust, names, widths), number.rjust(widths[-1])])
+        gaps = (" " * (width - _width(name)) for name, width in zip(names, widths, strict=True))
+        yield "  ".join([*map(str.__add__, names, gaps), number.rjust(last)])
     if total > len(rows):
         yield f"and {total - len(rows):,} more; --output or --json gives all"
+
+
+def _width(text: str) -> int:
+    """In the cells of a terminal."""
+    if text.isascii():
+        return len(text)
+    from unicodedata import combining, east_asian_width
+
+    return sum(1 + (east_asian_width(c) in "WF") for c in text if not combining(c))

@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     console = Console(as_json="--json" in words)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: console.remark(f"warning: {message}")  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: console.remark(f"warning: {message}")
             code = _run(words, console)
         sys.stdout.flush()
     except KeyboardInterrupt:

@@ -2,16 +2,24 @@
 
 import inspect
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 
 from ...generators import FAMILIES, ourgen, ourgen_class, shuffled
+from ...network import Network
 from .. import codes, files, options, report
 from ..console import Console
+
+GENERATORS: dict[str, Callable[..., Network]] = {
+    **FAMILIES,
+    "ourgen": ourgen,
+    "ourgen_class": ourgen_class,
+}
 
 
 def declare(parser: ArgumentParser) -> None:
     """A generator's options are the parameters of its function."""
     generators = parser.add_subparsers(title="generators", metavar="GENERATOR", required=True)
-    for name, function in {**FAMILIES, "ourgen": ourgen, "ourgen_class": ourgen_class}.items():
+    for name, function in GENERATORS.items():
         text = inspect.getdoc(function) or ""
         summary = text.partition("\n")[0].replace("%", "%%")
         own = generators.add_parser(name, help=summary, description=text.partition("Example:")[0])

@@ -39,7 +39,7 @@ def run(arguments: Namespace, console: Console) -> int:
     solution = solution or _traced(problem, settings, console)
 
     # The outcome is shown first, so that a failure to write does not lose it.
-    console.say([report.headline(problem, solution)])
+    console.say([report.headline(problem, solution), *report.advice(problem, solution)])
     if "output" in arguments:
         files.write_output(arguments, problem, solution)
     else:

@@ -5,7 +5,7 @@ import numbers
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,7 @@ class Amounts:
 
     def __init__(self, tables: Sequence[Table], decimal: str | None) -> None:
         self._tables, self._decimal = tables, decimal
+        self._marks = cache(self._marks_shown)
 
     def column(self, table: Table, role: str, empty: Any = ...) -> Any:
         """An empty cell stands for `empty`, and is an error if that is not given."""
@@ -96,9 +97,10 @@ class Amounts:
             raise ValueError(f"the {role} {quoted(cell)} is not a number")
         if len(set(readings.values())) == 1:
             return number(role, sign + next(iter(readings.values())))
-        mark = self._decimal or self._shown_mark
+        shown = self._marks(delimiter)
+        mark = self._decimal or (next(iter(shown)) if len(shown) == 1 else None)
         # Commas between cells go with decimal points, and points are the rule elsewhere too.
-        if not self._marks and (delimiter == "," or (delimiter != ";" and "." in text)):
+        if not shown and (delimiter == "," or (delimiter != ";" and "." in text)):
             mark = mark or "."
         if mark is None:
             raise ValueError(
@@ -107,16 +109,15 @@ class Amounts:
             )
         return number(role, sign + readings[mark])
 
-    @property
-    def _shown_mark(self) -> str | None:
-        return next(iter(self._marks)) if len(self._marks) == 1 else None
+    def _marks_shown(self, delimiter: str | None) -> set[str]:
+        """The decimal marks of the numbers that can be read in one way only.
 
-    @cached_property
-    def _marks(self) -> set[str]:
-        """The decimal marks of the numbers that can be read in one way only."""
+        A table with another delimiter may come from another country, so it does not count.
+        """
         texts = {
             cell
             for table in self._tables
+            if table.delimiter == delimiter
             for role, cells in table.cells.items()
             if role not in NAME_ROLES and not isinstance(cells, np.ndarray)
             for cell in cells

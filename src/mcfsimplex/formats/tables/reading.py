@@ -20,7 +20,7 @@ from .delimited import add_text
 from .frames import frame_table, is_frame, mapping_table
 from .headings import Headings
 from .layout import Layout
-from .names import names_in
+from .names import look_of, names_in
 from .table import Table
 
 NO_NODES = "there is no table of nodes with a supply or demand column"
@@ -72,7 +72,8 @@ def read_solution(source: Any, network: Network, options: ReadOptions) -> Soluti
 
     require_columns(table, ("tail", "head", "flow"), options)
     labels = network.labels or range(network.num_nodes)
-    index = {str(label): at for at, label in enumerate(labels)}
+    # A name as typed goes before one that only looks the same.
+    index = {spell(label): at for spell in (look_of, str) for at, label in enumerate(labels)}
     tail, head = (_indices(table, names_in(table, end, True), index) for end in ("tail", "head"))
     flow = number_column("flow", amounts.column(table, "flow", 0), len(table))
     return claimed(status, flow_by_arc(network, tail, head, flow, table.error))
@@ -132,6 +133,8 @@ def _node_tables(nodes: Any, headings: Headings) -> list[Table]:
         raise InputError("nodes must be a file, a frame, or a mapping of names to supplies")
     title = headings.options.node_sheet
     with opened(nodes, headings.options) as source:
+        if not source.is_workbook and not source.opening.strip():
+            raise source.error("the file is empty")
         layout = _layout(source, headings, [title] if title else [])
     if tables := _on_sheet(layout, "nodes", None, source):
         return tables
@@ -140,7 +143,8 @@ def _node_tables(nodes: Any, headings: Headings) -> list[Table]:
 
 
 def _indices(table: Table, names: Sequence[Hashable], index: dict[Any, int]) -> Any:
-    for row, name in enumerate(names):
-        if name not in index:
-            raise table.error(f"the problem has no node {quoted(name)}", row)
-    return np.array([index[name] for name in names], np.int64)
+    nodes = [index[name] if name in index else index.get(look_of(name)) for name in names]
+    if None in nodes:
+        row = nodes.index(None)
+        raise table.error(f"the problem has no node {quoted(names[row])}", row)
+    return np.array(nodes, np.int64)
