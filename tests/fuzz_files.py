@@ -100,7 +100,8 @@ def outcome(content, network, **options):
             return read_solution(stream(content), network, **options)
         return parsed(content, max_nodes=10_000, **options)
     except REFUSALS as error:
-        assert len(str(error).splitlines()) == 1
+        if len(str(error).splitlines()) != 1:
+            raise
         return None
 
 
