@@ -110,12 +110,12 @@ def add_to_body(constraint: Any, term: Any) -> None:
         )
 
 
-def describe_variable(variable: Any, domain_only: bool) -> tuple[float, float, bool, bool]:
-    """Its lower and upper bound, whether it must be whole, and whether it is fixed."""
+def describe_variable(variable: Any, domain_only: bool) -> tuple[float, float, bool]:
+    """Its lower and upper bound, and whether it must be whole."""
     if variable.fixed:
         if variable.value is None:
             raise mcf.InputError(f"variable {variable.name} is fixed, but has no value")
-        return value(variable), value(variable), False, True
+        return value(variable), value(variable), False
     whole = not variable.is_continuous()
     if whole and not variable.is_integer():
         raise mcf.NotANetworkError(
@@ -125,4 +125,4 @@ def describe_variable(variable: Any, domain_only: bool) -> tuple[float, float, b
             variables=[variable.name],
         )
     lower, upper = variable.domain.bounds() if domain_only else variable.bounds
-    return -math.inf if lower is None else lower, math.inf if upper is None else upper, whole, False
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper, whole

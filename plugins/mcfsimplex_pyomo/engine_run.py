@@ -37,8 +37,9 @@ class Engine:
 
     def read(self, model: Any) -> Reading:
         with self._lock:
+            earlier = self._reading.program if self._reading else None
             self.model, self._reading, self._solved = model, None, None
-            self._reading = Reading(model)
+            self._reading = Reading(model, earlier)
             return self._reading
 
     def update(self, parts: Sequence[Any]) -> None:

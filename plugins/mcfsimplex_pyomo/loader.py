@@ -24,19 +24,21 @@ class Loader(SolutionLoader):
 
     def __init__(self, reading: Reading, result: Result) -> None:
         self._pyomo_model, self._result, self._sense = reading.model, result, reading.sense
-        self._variables, self._constraints = reading.variables.copy(), reading.constraints.copy()
+        # A reading only ever adds to its variables, so the first ones stay this result's.
+        self._met, self._constraints = reading.variables, reading.constraints.copy()
 
     def get_number_of_solutions(self) -> int:
         return int(self._result.values is not None)
 
     def load_vars(self, vars_to_load: Sequence[Any] | None = None) -> None:
         if vars_to_load is None:
-            values = self._values.tolist()
+            values = self._values
             StaleFlagManager.mark_all_as_stale()
-            set_values(self._variables, values)
+            set_values(self._met, values)
         else:
             for variable, value in self.get_vars(vars_to_load).items():
-                set_values([variable], [value])
+                if not variable.fixed:
+                    variable.set_value(value, True)
         StaleFlagManager.mark_all_as_stale(delayed=True)
 
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
@@ -79,6 +81,10 @@ class Loader(SolutionLoader):
         else:
             raise NoReducedCostsError(self._lacking("valid reduced costs"))
         return zip(owners, (numbers + 0.0).tolist(), strict=True)
+
+    @property
+    def _variables(self) -> list[Any]:
+        return self._met[: self._result.program.columns]
 
     @cached_property
     def _values(self) -> Any:

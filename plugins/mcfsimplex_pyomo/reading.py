@@ -33,13 +33,15 @@ class Reading:
     """The program minimises `sense` times the objective less its `offset`.
 
     Its columns are the `variables` that the model uses, with fixed ones held by their
-    bounds, and its rows are the active `constraints`.
+    bounds, and its rows are the active `constraints`. The whole model is read, whatever
+    the `earlier` program was: that gives the sizes to expect, and its matrix if it is equal.
     """
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, earlier: LinearProgram | None = None) -> None:
         components.require_model(model)
         self.model = model
-        self._walker = Walker(_linearise)
+        sizes = (earlier.columns, len(earlier.matrix.value)) if earlier else ()
+        self._walker = Walker(_linearise, *sizes)
         self.variables, self.column_of = self._walker.variables, self._walker.column_of
         # By id, the constraints whose coefficients may rest on fixed variables.
         self.delegating: dict[int, Any] = {}
@@ -48,7 +50,10 @@ class Reading:
             entries, row_lower, row_upper, self.row_constant = self.read_rows(self.constraints)
             cost = self.read_objective()
             lower, upper, integer = self.read_columns(self.variables)
-        matrix = Matrix.of(*entries, (len(self.constraints), len(self.variables)))
+        shape = len(self.constraints), len(self.variables)
+        matrix = earlier.matrix if earlier else None
+        if matrix is None or not matrix.equals(Matrix(*entries, shape)):
+            matrix = Matrix.of(*entries, shape)
         self.program = LinearProgram(matrix, cost, lower, upper, row_lower, row_upper, integer)
 
     @cached_property
@@ -118,8 +123,7 @@ class Reading:
         return self.sense * terms.column_sums(terms.value)
 
     def read_columns(self, variables: list[Any]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        lower, upper, whole, _ = read_variables(variables, components.describe_variable)
-        return lower.copy(), upper.copy(), whole != 0
+        return read_variables(variables, components.describe_variable)
 
 
 def _linearise(node: Any) -> tuple[list[tuple[Any, Any]], Any]:

@@ -1,22 +1,45 @@
 """The walk over a model's expressions and variables, which takes longer than the solve.
 
 It knows the node types that linear models are made of, and leaves the rest to Pyomo.
-For plain variables and terms it uses their slots, as the public properties would take
-several times as long as all else here.
+For plain variables, parameters and terms it uses their slots, as the public properties
+would take several times as long as all else here. Subclasses, and classes whose slots a
+version of Pyomo has renamed, go by the properties.
 """
 
 from array import array
+from types import MemberDescriptorType
 
 import numpy as np
 from pyomo.common.numeric_types import native_numeric_types, value
 from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression, InequalityExpression, numeric_expr
 
 from cpython cimport array as arrays
+from cpython.float cimport PyFloat_AS_DOUBLE
 from cpython.list cimport PyList_GET_ITEM
-from cpython.object cimport Py_SIZE
-from libc.math cimport INFINITY, isnan
+from cpython.object cimport Py_SIZE, PyObject, PyTypeObject
+from cpython.ref cimport Py_INCREF, Py_XDECREF
+from libc.math cimport INFINITY, NAN, isnan
+
+cdef extern from "structmember.h":
+    """
+    #define MEMBER_OF(descriptor) (((PyMemberDescrObject *)(descriptor))->d_member)
+    #ifdef __GNUC__
+    #define PREFETCH(address) __builtin_prefetch(address)
+    #else
+    #define PREFETCH(address) ((void)0)
+    #endif
+    """
+    ctypedef struct PyMemberDef:
+        int type
+        Py_ssize_t offset
+    enum: T_OBJECT_EX
+    PyObject* Py_True
+    PyObject* Py_False
+    PyMemberDef* MEMBER_OF(object descriptor)
+    void PREFETCH(const void* address)
 
 cdef enum Kind:
     OTHER, CONSTANT, VARIABLE, SUM, NEGATION, PRODUCT, DIVISION, NAMED
@@ -24,6 +47,8 @@ cdef enum Kind:
 cdef enum:
     # Pyomo's own walker does not recurse, so it takes over below this depth.
     MOST_DEPTH = 100
+    # A model's objects lie far apart, so each is fetched this many turns before its use.
+    AHEAD = 16
 
 cdef object MONOMIAL = numeric_expr.MonomialTermExpression
 cdef bint HAS_SIDE_SLOTS = hasattr(MONOMIAL, "_l_arg") and hasattr(EqualityExpression, "_r_arg")
@@ -35,6 +60,60 @@ cdef dict KINDS = {
     numeric_expr.DivisionExpression: DIVISION,
     MONOMIAL: PRODUCT,
 }
+
+
+cdef PyTypeObject* _find_slots(owner, str names, Py_ssize_t* offsets) except? NULL:
+    """Fills in where its instances keep these. Returns the class, or NULL if one is no slot."""
+    cdef Py_ssize_t place
+    for place, name in enumerate(names.split()):
+        slot = getattr(owner, name, None)
+        if type(slot) is not MemberDescriptorType or MEMBER_OF(slot).type != T_OBJECT_EX:
+            return NULL
+        offsets[place] = MEMBER_OF(slot).offset
+    return <PyTypeObject*>owner
+
+
+cdef enum:
+    LOWER, UPPER, DOMAIN, FIXED, VALUE, STALE
+
+cdef Py_ssize_t[6] VARIABLE_SLOTS
+cdef Py_ssize_t[2] TERM_SLOTS
+cdef Py_ssize_t PARAMETER_SLOT
+cdef PyTypeObject* PLAIN_VARIABLE = _find_slots(
+    VarData, "_lb _ub _domain _fixed _value _stale", VARIABLE_SLOTS
+)
+cdef PyTypeObject* PLAIN_TERM = _find_slots(MONOMIAL, "_l_arg _r_arg", TERM_SLOTS)
+cdef PyTypeObject* PLAIN_PARAMETER = _find_slots(ParamData, "_value", &PARAMETER_SLOT)
+
+
+cdef inline PyObject** _slot(PyObject* owner, Py_ssize_t offset) noexcept:
+    """It holds NULL if it was never set."""
+    return <PyObject**>(<char*>owner + offset)
+
+
+cdef inline PyObject* _field(PyObject* variable, int which) noexcept:
+    return _slot(variable, VARIABLE_SLOTS[which])[0]
+
+
+cdef inline PyObject* _fetching(list objects, Py_ssize_t position) noexcept:
+    """The one at this position, in a pass over all."""
+    cdef char* later
+    if position + AHEAD < Py_SIZE(objects):
+        later = <char*>PyList_GET_ITEM(objects, position + AHEAD)
+        PREFETCH(later)
+        PREFETCH(later + 64)
+    return PyList_GET_ITEM(objects, position)
+
+
+cdef inline double _plain_number(PyObject* number) except? -1:
+    """That of a float, an int or a parameter that holds one. NaN for all else."""
+    if number != NULL and number.ob_type == PLAIN_PARAMETER:
+        number = _slot(number, PARAMETER_SLOT)[0]
+    if number == NULL:
+        return NAN
+    if number.ob_type == <PyTypeObject*>float:
+        return PyFloat_AS_DOUBLE(<object>number)
+    return <double><object>number if number.ob_type == <PyTypeObject*>int else NAN
 
 
 cdef Kind _kind(node) except *:
@@ -64,13 +143,15 @@ cdef inline object _right(node):
 
 
 cdef inline double _number(constant) except? -1:
-    return constant if type(constant) is float or type(constant) is int else value(constant)
+    cdef double number = _plain_number(<PyObject*>constant)
+    return value(constant) if isnan(number) else number
 
 
 cdef class Walker:
     """Collects linear terms, and numbers each variable as it first meets it.
 
     `linearise` gives the (variable, coefficient) pairs and the constant of any other node.
+    Room is made at the start for the `variables` and `terms` that are expected.
     """
 
     cdef readonly list variables
@@ -78,17 +159,18 @@ cdef class Walker:
     cdef readonly Py_ssize_t rows_read
     cdef readonly list delegating_rows
     cdef readonly bint delegated
-    cdef object linearise, variable_type
+    cdef object linearise
     # An open-addressed table of columns, keyed by the variable's address.
     cdef arrays.array table
     cdef arrays.array columns, coefficients
     cdef Py_ssize_t count
     cdef double constant, constant_size
 
-    def __init__(self, linearise):
+    def __init__(self, linearise, variables=0, terms=0):
         self.variables, self.linearise = [], linearise
-        self.table = array("i", [-1]) * 64
+        self.table = array("i", [-1]) * (64 << (variables // 32).bit_length())
         self.columns, self.coefficients = array("i"), array("d")
+        self.make_room(terms)
 
     def read(self, expression):
         """Add an expression's terms, and return its constant."""
@@ -141,7 +223,8 @@ cdef class Walker:
 
     def column_of(self, variable, bint add=False):
         """Its number, or -1 if it has none and is not to get one."""
-        return self.column(variable) if add else self.table.data.as_ints[self.place(variable)]
+        cdef PyObject* key = <PyObject*>variable
+        return self.column(key) if add else self.table.data.as_ints[self.place(key)]
 
     def take_terms(self):
         """The columns and coefficients since the last call."""
@@ -152,19 +235,15 @@ cdef class Walker:
     cdef int walk(self, node, double factor, int depth) except -1:
         cdef Kind kind = _kind(node) if depth < MOST_DEPTH else OTHER
         if kind == VARIABLE:
-            self.variable_type = type(node)
-            return self.add_term(node, factor)
+            return self.add_term(<PyObject*>node, factor)
         if kind == CONSTANT:
             return self.add_constant(factor * _number(node))
         if kind == SUM:
-            for term in node.args:
-                if type(term) is self.variable_type:
-                    self.add_term(term, factor)
-                elif type(term) is MONOMIAL:
-                    self.add_term(_right(term), factor * _number(_left(term)))
-                else:
-                    self.walk(term, factor, depth + 1)
-            return 0
+            terms = getattr(node, "_args", None)
+            # `args` is a copy, and making it would fetch every term once more.
+            if type(terms) is not list:
+                terms = list(node.args)
+            return self.add_sum(terms, node.nargs(), factor, depth + 1)
         if kind == NEGATION or kind == NAMED:
             return self.walk(node.arg(0), -factor if kind == NEGATION else factor, depth + 1)
         if kind == PRODUCT or kind == DIVISION:
@@ -178,100 +257,162 @@ cdef class Walker:
         self.delegated = True
         terms, constant = self.linearise(node)
         for variable, coefficient in terms:
-            self.add_term(variable, factor * _number(coefficient))
+            self.add_term(<PyObject*>variable, factor * _number(coefficient))
         return self.add_constant(factor * _number(constant))
+
+    cdef int add_sum(self, list terms, Py_ssize_t count, double factor, int depth) except -1:
+        """Longer sums may share the list, so only its first `count` terms are this one's."""
+        cdef Py_ssize_t position = 0
+        cdef PyObject* term
+        cdef PyObject* variable
+        cdef double number
+        self.make_room(count)
+        while position < min(count, Py_SIZE(terms)):
+            term = _fetching(terms, position)
+            position += 1
+            if term.ob_type == PLAIN_VARIABLE:
+                self.add_term(term, factor)
+                continue
+            if term.ob_type == PLAIN_TERM:
+                number = _plain_number(_slot(term, TERM_SLOTS[0])[0])
+                variable = _slot(term, TERM_SLOTS[1])[0]
+                if variable != NULL and not isnan(number):
+                    self.add_term(variable, factor * number)
+                    continue
+            self.walk(<object>term, factor, depth)
+        return 0
 
     cdef inline int add_constant(self, double amount) except -1:
         self.constant += amount
         self.constant_size += abs(amount)
         return 0
 
-    cdef int add_term(self, variable, double coefficient) except -1:
-        cdef int column = self.column(variable)
-        if self.count == Py_SIZE(self.columns):
-            arrays.resize(self.columns, 2 * self.count + 16)
-            arrays.resize(self.coefficients, 2 * self.count + 16)
-        self.columns.data.as_ints[self.count] = column
+    cdef inline int add_term(self, PyObject* variable, double coefficient) except -1:
+        self.make_room(1)
+        self.columns.data.as_ints[self.count] = self.column(variable)
         self.coefficients.data.as_doubles[self.count] = coefficient
         self.count += 1
         return 0
 
-    cdef inline size_t place(self, variable) noexcept:
+    cdef inline int make_room(self, Py_ssize_t terms) except -1:
+        if self.count + terms > Py_SIZE(self.coefficients):
+            arrays.resize(self.columns, 2 * self.count + terms)
+            arrays.resize(self.coefficients, 2 * self.count + terms)
+        return 0
+
+    cdef inline size_t place(self, PyObject* variable) noexcept:
         # Neighbours in memory stay neighbours in the table, which spares the cache.
-        cdef size_t address = <size_t><void*>variable, mask = Py_SIZE(self.table) - 1
+        cdef size_t address = <size_t>variable, mask = Py_SIZE(self.table) - 1
         cdef size_t place = ((address >> 5) + (address >> 14) * 2654435761u) & mask, stride = 0
         cdef const int* column = self.table.data.as_ints
         while column[place] >= 0:
-            if PyList_GET_ITEM(self.variables, column[place]) == <void*>variable:
+            if PyList_GET_ITEM(self.variables, column[place]) == variable:
                 break
             stride += 1
             place = (place + stride) & mask
         return place
 
-    cdef int column(self, variable) except -1:
+    cdef inline int column(self, PyObject* variable) except -1:
         cdef size_t place = self.place(variable)
-        cdef int earlier, column = self.table.data.as_ints[place]
-        if column >= 0:
-            return column
-        column = self.table.data.as_ints[place] = len(self.variables)
-        self.variables.append(variable)
-        if 2 * column > Py_SIZE(self.table):
-            self.table = array("i", [-1]) * (4 * Py_SIZE(self.table))
-            for earlier in range(column + 1):
-                self.table.data.as_ints[self.place(self.variables[earlier])] = earlier
+        cdef int column = self.table.data.as_ints[place]
+        if column < 0:
+            column = len(self.variables)
+            self.variables.append(<object>variable)
+            self.table.data.as_ints[place] = column
+            if 2 * column > Py_SIZE(self.table):
+                self.grow_table()
         return column
+
+    cdef int grow_table(self) except -1:
+        cdef int column
+        self.table = array("i", [-1]) * (4 * Py_SIZE(self.table))
+        for column in range(len(self.variables)):
+            self.table.data.as_ints[self.place(PyList_GET_ITEM(self.variables, column))] = column
+        return 0
 
 
 def read_variables(list variables, describe):
-    """By variable: its lower bound, its upper bound, whether it is whole, whether fixed.
+    """Their lower bounds, their upper bounds, and whether each is whole.
 
-    `describe` gives those four for any variable. It is asked once for each domain, and
-    for each variable whose bounds are more than plain numbers.
+    `describe` gives those three for any variable. It is asked once for each run of one
+    domain, and for each variable whose bounds are more than plain numbers.
     """
-    cdef arrays.array table = array("d", [0]) * (4 * len(variables))
-    cdef double* entry = table.data.as_doubles
-    cdef double least = 0, most = 0, whole = 0
-    cdef object domain = None, plain_type = None
-    for variable in variables:
-        if type(variable) is not plain_type and isinstance(variable, VarData):
-            plain_type = type(variable)
-        if type(variable) is plain_type and not variable._fixed:
-            lower, upper = variable._lb, variable._ub
-            if _is_plain(lower) and _is_plain(upper):
-                if variable._domain is not domain:
-                    domain = variable._domain
-                    least, most, whole, _ = describe(variable, True)
-                entry[0] = max(least, -INFINITY if lower is None else <double>lower)
-                entry[1] = min(most, INFINITY if upper is None else <double>upper)
-                entry[2] = whole
-                entry += 4
+    cdef Py_ssize_t column, count = len(variables)
+    cdef arrays.array lowers = _unset("d", count), uppers = _unset("d", count)
+    cdef arrays.array wholes = _unset("b", count)
+    cdef double* lower = lowers.data.as_doubles
+    cdef double* upper = uppers.data.as_doubles
+    cdef signed char* whole = wholes.data.as_schars
+    cdef double least = 0, most = 0, own_least, own_most
+    cdef bint is_whole = False
+    cdef PyObject* variable
+    cdef object domain = object()
+    for column in range(count):
+        variable = _fetching(variables, column)
+        if _is_plain(variable, True):
+            own_least = _plain_number(_field(variable, VALUE))
+            if not isnan(own_least):
+                lower[column], upper[column], whole[column] = own_least, own_least, False
                 continue
-        entry[0], entry[1], entry[2], entry[3] = describe(variable, False)
-        entry += 4
-    return np.asarray(table).reshape(len(variables), 4).T
+        elif _is_plain(variable, False):
+            own_least = _bound(_field(variable, LOWER), -INFINITY)
+            own_most = _bound(_field(variable, UPPER), INFINITY)
+            if not (isnan(own_least) or isnan(own_most)):
+                if _field(variable, DOMAIN) != <PyObject*>domain:
+                    least, most, is_whole = describe(<object>variable, True)
+                    domain = (<object>variable).domain
+                lower[column], upper[column] = max(least, own_least), min(most, own_most)
+                whole[column] = is_whole
+                continue
+        lower[column], upper[column], whole[column] = describe(<object>variable, False)
+    return np.asarray(lowers), np.asarray(uppers), np.asarray(wholes) != 0
 
 
-cdef inline bint _is_plain(bound) except -1:
-    return bound is None or type(bound) is int or type(bound) is float and not isnan(bound)
+cdef arrays.array _unset(str typecode, Py_ssize_t length):
+    return arrays.clone(array(typecode), length, False)
+
+
+cdef inline bint _is_plain(PyObject* variable, bint fixed) noexcept:
+    cdef PyObject* flag = Py_True if fixed else Py_False
+    return variable.ob_type == PLAIN_VARIABLE and _field(variable, FIXED) == flag
+
+
+cdef inline double _bound(PyObject* bound, double if_none) except? -1:
+    return if_none if bound == <PyObject*>None else _plain_number(bound)
 
 
 def addresses(list objects):
-    cdef arrays.array result = array("q", [0]) * len(objects)
+    cdef arrays.array result = _unset("q", len(objects))
     cdef Py_ssize_t position
     for position in range(len(objects)):
         result.data.as_longlongs[position] = <size_t>PyList_GET_ITEM(objects, position)
     return np.asarray(result)
 
 
-def set_values(list variables, list values):
-    """Fixed variables keep theirs."""
+def set_values(list variables, values):
+    """Of the first variables, one for each value. Fixed ones keep theirs."""
     # A flag that a solve has just made stale is renewed alike for every variable.
-    cdef object fresh = None
+    cdef object fresh = None, zero = 0.0
+    cdef PyObject* variable
     cdef Py_ssize_t column
-    for column, variable in enumerate(variables):
-        if fresh is not None and type(variable) is VarData:
-            if not variable._fixed:
-                variable._value, variable._stale = values[column], fresh
-        elif not variable.fixed:
-            variable.set_value(values[column], True)
-            fresh = variable._stale
+    cdef arrays.array given = _unset("d", len(values))
+    cdef const double* numbers = given.data.as_doubles
+    np.asarray(given)[:] = values
+    for column in range(min(len(given), len(variables))):
+        variable = _fetching(variables, column)
+        # Most flows are zero, and they share one object.
+        number = zero if numbers[column] == 0 else <object>numbers[column]
+        if fresh is not None and _is_plain(variable, False):
+            _set_field(variable, VALUE, number)
+            _set_field(variable, STALE, fresh)
+        elif not (<object>variable).fixed:
+            (<object>variable).set_value(number, True)
+            if variable.ob_type == PLAIN_VARIABLE:
+                fresh = (<object>variable)._stale
+
+
+cdef inline void _set_field(PyObject* variable, int which, content) noexcept:
+    cdef PyObject* old = _field(variable, which)
+    Py_INCREF(content)
+    _slot(variable, VARIABLE_SLOTS[which])[0] = <PyObject*>content
+    Py_XDECREF(old)

@@ -47,7 +47,9 @@ def test_every_network_matrix_is_found_in_any_row_order(shape):
 def test_a_sample_of_rows_rules_out_only_what_is_no_network(monkeypatch):
     monkeypatch.setattr(realisation, "SAMPLE_ENTRIES", 20)
     rng = random.Random(5)
-    matrices = [programs.random_network(rng, "tree", most_rows=90).program().matrix for _ in range(40)]
+    matrices = [
+        programs.random_network(rng, "tree", most_rows=90).program().matrix for _ in range(40)
+    ]
     assert sum(len(matrix.value) >= 200 for matrix in matrices) > 10
     assert not any(map(realisation._fails_in_part, matrices))
 

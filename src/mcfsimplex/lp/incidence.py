@@ -1,12 +1,14 @@
 """The last step: a program whose columns have at most two entries, as a `Network`."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..columns import distinct, repeated
 from ..network import Network
 from .kernels import orient
-from .matrix import Indices, Matrix
+from .matrix import Indices, Mask, Matrix
 from .program import LinearProgram
 from .rounding import Floats, is_whole, tidy
 
@@ -35,28 +37,31 @@ class Incidence(NamedTuple):
     scale: Floats
 
     def values(self, flow: np.ndarray) -> Floats:
-        return _scaled(flow.astype(np.float64), 1 / self.scale)
+        return _scaled(flow.astype(np.float64), 1 / distinct(self.scale))
 
     def duals(self, potential: np.ndarray) -> Floats:
         return _scaled(potential[: len(self.multiplier)].astype(np.float64), self.multiplier)
 
 
-def as_network(program: LinearProgram) -> Incidence | None:
-    matrix = program.matrix
-    if matrix.column_lengths.max(initial=0) > 2:
-        return None
-    multiplier, group, blocker = orient(matrix, np.arange(program.rows, dtype=np.int32))
-    size = abs(multiplier)
-    if (blocker >= 0).any() or not ((size < WIDEST_SCALE) & (size > 1 / WIDEST_SCALE)).all():
-        return None
-    multiplier = multiplier * _directions(program, multiplier, group)[group]
-    scale = np.ones(program.columns)
-    if (abs(matrix.value) != 1).any():
-        multiplier = tidy(multiplier / _units(program, size, group)[group])
-        scale[matrix.column] = abs(multiplier[matrix.row] * matrix.value)
-        scale = tidy(scale)
+class _Layout(NamedTuple):
+    """What follows from the matrix, from which row limits exist and from what is whole."""
 
-    tail, head = _ends(matrix, multiplier)
+    multiplier: Floats
+    scale: Floats
+    group: Indices
+    tail: Indices
+    head: Indices
+
+
+# By matrix: the rest of what its last layout followed from, and that layout.
+_LAYOUTS: WeakKeyDictionary[Matrix, tuple[Mask, _Layout | None]] = WeakKeyDictionary()
+
+
+def as_network(program: LinearProgram) -> Incidence | None:
+    layout = _kept_layout(program)
+    if layout is None:
+        return None
+    multiplier, scale, group, tail, head = layout
     lower, upper = _scaled(program.lower, scale), _scaled(program.upper, scale)
     limits = _scaled(program.row_lower, multiplier), _scaled(program.row_upper, multiplier)
     if program.integer.any():
@@ -70,11 +75,11 @@ def as_network(program: LinearProgram) -> Incidence | None:
         )
         _require_whole(program, fractional, group, np.minimum(tail, head))
 
-    outside = [np.inf] if matrix.column_lengths.min(initial=2) < 2 else []
+    outside = [np.inf] if program.matrix.column_lengths.min(initial=2) < 2 else []
     network = Network(
         tail,
         head,
-        _scaled(program.cost, 1 / scale),
+        _scaled(program.cost, 1 / distinct(scale)),
         capacity=upper,
         lower=lower,
         supply_min=np.append(np.minimum(*limits), np.negative(outside)),
@@ -83,9 +88,38 @@ def as_network(program: LinearProgram) -> Incidence | None:
     return Incidence(network, multiplier, scale)
 
 
+def _kept_layout(program: LinearProgram) -> _Layout | None:
+    kinds = np.concatenate(
+        [np.isinf(program.row_lower), np.isinf(program.row_upper), program.integer]
+    )
+    kept = _LAYOUTS.get(program.matrix)
+    if kept is None or not np.array_equal(kept[0], kinds):
+        kept = _LAYOUTS[program.matrix] = kinds, _layout(program)
+    return kept[1]
+
+
+def _layout(program: LinearProgram) -> _Layout | None:
+    matrix = program.matrix
+    if matrix.column_lengths.max(initial=0) > 2:
+        return None
+    multiplier, group, blocker = orient(matrix, np.arange(program.rows, dtype=np.int32))
+    size = abs(multiplier)
+    if (blocker >= 0).any() or not ((size < WIDEST_SCALE) & (size > 1 / WIDEST_SCALE)).all():
+        return None
+    multiplier = multiplier * _directions(program, multiplier, group)[group]
+    scale = repeated(np.ones(1), program.columns)
+    if (abs(matrix.value) != 1).any():
+        multiplier = tidy(multiplier / _units(program, size, group)[group])
+        scale = np.ones(program.columns)
+        scale[matrix.column] = abs(multiplier[matrix.row] * matrix.value)
+        scale = tidy(scale)
+        scale.flags.writeable = False
+    return _Layout(multiplier, scale, group, *_ends(matrix, multiplier))
+
+
 def _scaled(values: Floats, factor: Floats) -> Floats:
-    product = values * factor
-    return product if (abs(factor) == 1).all() else tidy(product)
+    product = values * distinct(factor)
+    return product if (abs(distinct(factor)) == 1).all() else tidy(product)
 
 
 def _directions(program: LinearProgram, multiplier: Floats, group: Indices) -> Floats:

@@ -20,12 +20,17 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """The nonzero entries, sorted by row. Build one with `Matrix.of`."""
+    """The nonzero entries, sorted by row. Build one with `Matrix.of`. It is read-only."""
 
     row: Indices
     column: Indices
     value: Floats
     shape: tuple[int, int]
+
+    def __post_init__(self) -> None:
+        # What is worked out from a matrix is kept, and must not go stale.
+        for entries in (self.row, self.column, self.value):
+            entries.flags.writeable = False
 
     @classmethod
     def of(
@@ -44,6 +49,11 @@ class Matrix:
             rows, columns, values = rows[order], columns[order], values[order]
         kept = merge_entries(rows, columns, values, shape[1])
         return cls(rows[:kept], columns[:kept], values[:kept], shape)
+
+    def equals(self, other: "Matrix") -> bool:
+        """Whether both have the same entries in the same order."""
+        pairs = (self.column, other.column), (self.value, other.value), (self.row, other.row)
+        return self.shape == other.shape and all(np.array_equal(*pair) for pair in pairs)
 
     @cached_property
     def start(self) -> Indices:

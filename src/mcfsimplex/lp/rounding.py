@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..columns import EXACT_FLOAT_INTEGERS
+from ..numerics.scaled import MOST_DECIMALS
 
 Floats = NDArray[np.float64]
 
@@ -12,7 +13,6 @@ NOISE = 2.0**-48
 # Two numbers that were reached in different ways count as equal when this close.
 SAME = 1e-12
 SHORT_DIGITS = 12
-MOST_DECIMALS = 22
 
 
 def tidy(values: Floats, magnitude: Floats | None = None) -> Floats:

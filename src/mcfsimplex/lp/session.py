@@ -1,11 +1,13 @@
 """Solves one linear program after another, each from the basis of the last."""
 
 import threading
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..editable import TYPES, EditableNetwork
 from ..network import Network
 from ..numerics.memory import Hint, Memory
 from ..options import Options
@@ -22,11 +24,14 @@ OUTSIDE = -1
 
 
 class Session:
-    """Every program is recognised afresh, so only the starting point comes from the last."""
+    """Every program is turned into its own network. Where that has the arcs and nodes of the
+    last one, the engine gets just the numbers that differ. Otherwise it keeps just the basis.
+    """
 
     def __init__(self) -> None:
         self._memory, self._lock = Memory(), threading.Lock()
         self._last: tuple[Network, Keys, Keys] | None = None
+        self._held: EditableNetwork | None = None
 
     def solve(
         self,
@@ -50,8 +55,16 @@ class Session:
             keys = np.append(2 * np.arange(program.columns), 2 * np.arange(program.rows) + 1)
         with self._lock:
             self._follow(found, keys)
-            solution = solve_from(found.network, checked, self._memory)
+            solution = solve_from(self._holding(found.network), checked, self._memory)
         return result_of(program, names, found, solution)
+
+    def _holding(self, network: Network) -> Network:
+        """An equal network, on the arrays that the last solve converted if they can be edited."""
+        held, self._held = self._held, None
+        if held is None or not _edit_into(held, network):
+            held = EditableNetwork(network)
+        self._held, self._memory.edits = held, held.edits
+        return held.view()
 
     def _follow(self, found: Recognition, keys: Keys) -> None:
         """Carry the basis over by key, unless every arc and node has kept its place."""
@@ -80,6 +93,23 @@ class Session:
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Session, ()
+
+
+def _edit_into(held: EditableNetwork, network: Network) -> bool:
+    """False if the two differ in their ends, or in their kinds of number."""
+    old = held.view()
+    if not (np.array_equal(old.tail, network.tail) and np.array_equal(old.head, network.head)):
+        return False
+    if old.num_nodes != network.num_nodes:
+        return False
+    if any(getattr(old, name) != getattr(network, name) for name in TYPES):
+        return False
+    for names in (("cost",), ("lower",), ("capacity",), ("supply_min", "supply_max")):
+        differences = [getattr(old, name) != getattr(network, name) for name in names]
+        places = np.flatnonzero(reduce(np.logical_or, differences)).astype(np.int32)
+        if len(places):
+            held.assign(places, {name: getattr(network, name)[places] for name in names})
+    return True
 
 
 def _carried(states: NDArray[np.int8], old: Keys, new: Keys) -> NDArray[np.int8]:
