@@ -9,7 +9,7 @@ from mcfsimplex.generators import sparse
 from timing import heading, race, row
 
 # Arcs in each network, and how many networks.
-BATCHES = ((1_000, 400), (10_000, 100), (100_000, 16))
+BATCHES = ((1_000, 1_000), (10_000, 200), (100_000, 24))
 SCENARIO_ARCS, SCENARIOS, CHANGED_COSTS = 50_000, 64, 50
 
 

@@ -37,16 +37,29 @@ def test_a_given_executor_is_used_and_left_running(count, chunk_size):
         assert executor.submit(int).result() == 0
 
 
+def test_small_networks_share_a_task_and_a_large_one_ends_it():
+    class Counting(ThreadPoolExecutor):
+        def submit(self, task):
+            sizes.append(len(task()))
+            return super().submit(task)
+
+    sizes, large = [], sparse(20_000, 1)
+    with Counting(1) as executor:
+        mcf.solve_many(iter([numbered(0), large, large, *map(numbered, range(20))]), executor)
+    assert sizes == [2, 1, 16, 4]
+
+
 def test_options_reach_each_solve():
     solutions = mcf.solve_many([sparse(400, 1)] * 2, algorithm="cost_scaling")
     assert all(solution.stats.algorithm.startswith("cost_scaling") for solution in solutions)
 
 
-def test_an_endless_input_is_read_only_a_little_ahead():
+@pytest.mark.parametrize(("chunk_size", "ahead"), [(1, 8), (None, 8 * 16)])
+def test_an_endless_input_is_read_only_a_little_ahead(chunk_size, ahead):
     numbers, threads = itertools.count(), set(threading.enumerate())
-    solutions = mcf.solve_many(map(numbered, numbers), workers=2, lazy=True)
+    solutions = mcf.solve_many(map(numbered, numbers), workers=2, chunk_size=chunk_size, lazy=True)
     require_numbered(itertools.islice(solutions, 30), 30)
-    assert next(numbers) <= 30 + 8
+    assert next(numbers) <= 30 + ahead
     del solutions
     for thread in set(threading.enumerate()) - threads:
         thread.join(10)
@@ -99,7 +112,7 @@ def test_a_process_pool_solves_and_its_death_is_reported_by_index():
             yield from map(numbered, range(3, 9))
 
         with pytest.raises(BatchError, match="network 3 failed with BrokenProcessPool") as caught:
-            mcf.solve_many(networks(), executor)
+            mcf.solve_many(networks(), executor, chunk_size=1)
     require_numbered(caught.value.solutions[:3], 3)
     assert list(caught.value.errors) == list(range(3, 9))
     assert all(isinstance(error, BrokenExecutor) for error in caught.value.errors.values())

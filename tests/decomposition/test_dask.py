@@ -77,7 +77,7 @@ def test_a_worker_that_dies_in_a_batch_costs_a_retry(cluster, client):
                 ended.append(end_a_worker(cluster, client))
             yield numbered(number)
 
-    require_numbered(mcf.solve_many(networks(), client.get_executor()), 60)
+    require_numbered(mcf.solve_many(networks(), client.get_executor(), chunk_size=1), 60)
     require_replaced(client, *ended)
 
 

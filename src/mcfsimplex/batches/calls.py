@@ -18,6 +18,8 @@ from .jobs import Scenario, checked_network, checked_scenario, solve_each, solve
 # The first scenario of a chunk is solved cold, and a chunk's solutions arrive together.
 LARGEST_CHUNK = 64
 CHUNKS_A_WORKER = 2
+# Handing over a task takes as long as solving a few hundred arcs, so small networks share one.
+CHUNK_ARCS = 20_000
 
 
 def solve_many(
@@ -25,7 +27,7 @@ def solve_many(
     executor: Executor | None = None,
     *,
     workers: int | None = None,
-    chunk_size: int = 1,
+    chunk_size: int | None = None,
     lazy: bool = False,
     progress: bool = False,
     return_exceptions: bool = False,
@@ -39,7 +41,8 @@ def solve_many(
             By default the call has threads of its own.
         workers: How many threads that is, or how many solves the executor can run at once.
             By default the threads of a Dask cluster, or else this machine's processors.
-        chunk_size: The networks in one task.
+        chunk_size: The networks in one task. By default small ones share a task, up to 64
+            of them or about 20,000 arcs.
         lazy: Return an iterator, which holds no solution that it has given.
         progress: Show a progress bar, which needs the ``progress`` extra.
         return_exceptions: Put the exception in the place of a failed network's solution.
@@ -55,12 +58,14 @@ def solve_many(
         >>> [solution.objective for solution in solve_many(networks)]
         [0, 3, 6, 9]
     """
-    work = Work("network", checked_network, partial(solve_each, Options.parse(options)))
+    solve = partial(solve_each, Options.parse(options))
     _require_batch("networks", networks)
-    executor = _as_executor(executor)
-    workers, chunk_size = _workers(executor, workers), _count("chunk_size", chunk_size)
-    found = outcomes(work, networks, executor, workers, chunk_size)
-    return collected(found, work.noun, _length(networks), lazy, progress, return_exceptions)
+    executor, total = _as_executor(executor), _length(networks)
+    workers = _workers(executor, workers)
+    arcs = CHUNK_ARCS if chunk_size is None else math.inf
+    work = Work("network", checked_network, solve, _chunk_size(chunk_size, total, workers), arcs)
+    found = outcomes(work, networks, executor, workers)
+    return collected(found, work.noun, total, lazy, progress, return_exceptions)
 
 
 def solve_scenarios(
@@ -95,14 +100,11 @@ def solve_scenarios(
     if not isinstance(network, Network):
         raise InputError(f"solve_scenarios takes a Network, not {type(network).__name__}")
     solve = partial(solve_variants, network, Options.parse(options))
-    work = Work("scenario", checked_scenario, solve)
     _require_batch("scenarios", scenarios)
     executor, total = _as_executor(executor), _length(scenarios)
     workers = _workers(executor, workers)
-    if chunk_size is None:
-        even = math.ceil(total / (CHUNKS_A_WORKER * workers)) if total else LARGEST_CHUNK // 4
-        chunk_size = min(LARGEST_CHUNK, even)
-    found = outcomes(work, scenarios, executor, workers, _count("chunk_size", chunk_size))
+    work = Work("scenario", checked_scenario, solve, _chunk_size(chunk_size, total, workers))
+    found = outcomes(work, scenarios, executor, workers)
     return collected(found, work.noun, total, lazy, progress, return_exceptions)
 
 
@@ -128,6 +130,13 @@ def _workers(executor: Executor | None, given: int | None) -> int:
         return threads
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return getattr(executor, "_max_workers", None) or usable or 1
+
+
+def _chunk_size(given: int | None, total: int | None, workers: int) -> int:
+    if given is not None:
+        return _count("chunk_size", given)
+    even = math.ceil(total / (CHUNKS_A_WORKER * workers)) if total else LARGEST_CHUNK // 4
+    return min(LARGEST_CHUNK, even)
 
 
 def _count(name: str, value: Any) -> int:

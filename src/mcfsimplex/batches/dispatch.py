@@ -1,12 +1,13 @@
 """Hands chunks to an executor, a few ahead, and gives one outcome for each item in order."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from itertools import islice
 from typing import Any, NamedTuple
 from uuid import uuid4
 
+from ..network import Network
 from .jobs import Outcome
 
 # Enough that one slow chunk at the head of the queue seldom leaves a worker idle.
@@ -16,11 +17,16 @@ MOST_FAILED_READS = 100
 
 
 class Work(NamedTuple):
-    """`check` runs here on each item, and `solve` on a worker on each list of them."""
+    """`check` runs here on each item, and `solve` on a worker on each chunk of them.
+
+    A chunk is full with `chunk_size` items, or once its networks have `chunk_arcs` arcs.
+    """
 
     noun: str
     check: Callable[[Any], Any]
     solve: Callable[[list[Any]], list[Outcome]]
+    chunk_size: int
+    chunk_arcs: float = math.inf
 
 
 class _Task:
@@ -56,17 +62,15 @@ class _Chunk:
 
 
 def outcomes(
-    work: Work, items: Iterable[Any], executor: Executor | None, workers: int, chunk_size: int
+    work: Work, items: Iterable[Any], executor: Executor | None, workers: int
 ) -> Generator[Outcome, None, None]:
     """Closing it, as Ctrl-C does, cancels the chunks that have not begun."""
     pool = executor or ThreadPoolExecutor(workers, "mcfsimplex")
     waiting: deque[_Chunk] = deque()
-    checked = _checked(work, iter(items))
+    chunks = _chunks(work, _checked(work, iter(items)))
     try:
         while True:
-            while len(waiting) < AHEAD_A_WORKER * workers and (
-                chunk := list(islice(checked, chunk_size))
-            ):
+            while len(waiting) < AHEAD_A_WORKER * workers and (chunk := next(chunks, None)):
                 waiting.append(_Chunk(work, chunk, pool))
             if not waiting:
                 return
@@ -77,6 +81,18 @@ def outcomes(
             unwanted.future.cancel()
         if executor is None:
             pool.shutdown(wait=not waiting)
+
+
+def _chunks(work: Work, items: Iterator[Any]) -> Iterator[list[Any]]:
+    chunk, arcs = [], 0
+    for item in items:
+        chunk.append(item)
+        arcs += item.num_arcs if isinstance(item, Network) else 0
+        if len(chunk) == work.chunk_size or arcs >= work.chunk_arcs:
+            yield chunk
+            chunk, arcs = [], 0
+    if chunk:
+        yield chunk
 
 
 def _checked(work: Work, items: Iterator[Any]) -> Iterator[Any]:
