@@ -25,7 +25,7 @@ compiled = {
   'src/mcfsimplex': ['scans'],
   'src/mcfsimplex/engine': [
     'answer', 'arcs', 'basis', 'budget', 'canceling', 'classic_pricing', 'crossover', 'dual',
-    'edits', 'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'node_queue',
+    'edits', 'excerpt', 'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'node_queue',
     'parallel_pricing', 'pivot', 'price_refinement', 'pricing', 'primal', 'push_relabel',
     'relaxation', 'residual', 'shortest_paths', 'spanning', 'starts', 'stepper', 'tree',
   ],

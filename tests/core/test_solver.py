@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
 
 import mcfsimplex as mcf
+from mcfsimplex import generators
+from mcfsimplex.engine import run
 from mcfsimplex.numerics.conversion import Conversion
 from support.cases import AMOUNT_KINDS, COST_KINDS, random_case
 from support.editing import EDITS, WAYS, Edited
@@ -119,6 +121,32 @@ def test_it_stays_warm_while_a_huge_penalty_is_paid(cost, penalty):
     solver.set_cost(first, penalty)
     warm, cold = require_warm(solver), mcf.solve(solver.network)
     assert warm.reduced_cost[[first, second]] == pytest.approx(cold.reduced_cost[[first, second]])
+
+
+@pytest.mark.parametrize(("cost", "amount"), [(1, 1), (2**36, 1), (np.pi, np.e)])
+def test_pivots_in_an_excerpt_count_for_the_whole(cost, amount, monkeypatch):
+    def spy(*arguments, excerpt=run.excerpt):
+        parts.append(excerpt(*arguments))
+        return parts[-1]
+
+    monkeypatch.setattr(run, "excerpt", spy)
+    network = renumbered(generators.sparse(16_000, seed=1), cost, amount)
+    rng, solver, parts = np.random.default_rng(0), mcf.Solver(network), []
+    flow = solver.solve().flow
+    for turn in range(12):
+        used = rng.choice(np.flatnonzero(flow), 20, replace=False)
+        if turn % 2:
+            solver.set_cost(used, cost * rng.integers(-100, 10_000, 20))
+        else:
+            solver.set_capacity(used, amount * rng.integers(0, 3, 20))
+        solver.solve(iteration_limit=50 if turn % 3 else None)
+        solution = solver.solve()
+        mcf.verify(solver.network, solution)
+        if solution.status == "optimal":
+            flow = solution.flow
+        else:
+            solver.set_capacity(used, network.capacity[used])
+    assert sum(part is not None for part in parts) >= 6
 
 
 def test_it_picks_its_pivots_by_the_edit(solver):

@@ -21,6 +21,7 @@ cdef class ArcTable:
     cdef index_t[::1] arc
     cdef object slot_of_arc
 
+    cdef allocate(self, index_t count, bint narrow)
     cdef void relabel(self, const index_t* label) noexcept nogil
     cdef void close(self, index_t slot) noexcept nogil
     cdef index_t[::1] slots(self)

@@ -32,15 +32,7 @@ cdef class ArcTable:
         cdef const value_t[::1] cost = problem.cost, width = problem.width
         cdef index_t slot, arc
 
-        self.count = <index_t>tail.shape[0]
-        self.narrow = _fits_32_bits(cost)
-        if self.narrow:
-            self.narrow_cost = np.empty(self.count, np.int32)
-        else:
-            self.wide_cost = np.empty(self.count, np.int64)
-        self.ends = np.empty(self.count, ENDS)
-        self.width = np.empty(self.count, np.int64)
-        self.reversed = np.zeros(self.count, np.uint8)
+        self.allocate(<index_t>tail.shape[0], _fits_32_bits(cost))
         self.arc = _shuffled(self.count)
         with nogil:
             for slot in range(self.count):
@@ -48,6 +40,16 @@ cdef class ArcTable:
                 self.width[slot] = width[arc]
                 self.ends[slot] = Ends(tail[arc] + 1, (head[arc] if width[arc] else tail[arc]) + 1)
                 set_cost_at(self, slot, cost[arc] if width[arc] else 0)
+
+    cdef allocate(self, index_t count, bint narrow):
+        self.count, self.narrow = count, narrow
+        if narrow:
+            self.narrow_cost = np.empty(count, np.int32)
+        else:
+            self.wide_cost = np.empty(count, np.int64)
+        self.ends = np.empty(count, ENDS)
+        self.width = np.empty(count, np.int64)
+        self.reversed = np.zeros(count, np.uint8)
 
     cdef void relabel(self, const index_t* label) noexcept nogil:
         cdef index_t slot

@@ -38,7 +38,9 @@ def choose(problem: Problem) -> Choice:
         has_few_terminals = np.count_nonzero(problem.supply) < nodes / 4
         core = cheap_arcs(problem, CORE_DEGREE, arcs // 3) if has_few_terminals else None
         first = "" if core is None else ", and its cheap arcs come first"
-        return Choice("primal_simplex", f"the simplex method suits a dense network{first}", core=core)
+        return Choice(
+            "primal_simplex", f"the simplex method suits a dense network{first}", core=core
+        )
     if nodes < SMALL:
         return Choice("primal_simplex", "the simplex method suits a network of few nodes")
 

@@ -30,6 +30,7 @@ class KeptBasis:
         reshaped, repriced = edits.changed_arcs(kept, problem)
         if len(repriced) > FEW_CHANGES and self._upheaval(problem, repriced) > UPHEAVAL:
             return False
+        potential = basis.potential()
         if len(reshaped) or basis.is_forgiven or (kept.supply != problem.supply).any():
             kept.supply[:] = problem.supply
             edits.reshape(basis, reshaped, kept, problem)
@@ -37,7 +38,7 @@ class KeptBasis:
         if len(repriced):
             kept.cost[repriced] = problem.cost[repriced]
             edits.reprice(basis, repriced, kept.cost)
-        run.resume(basis, kept.supply)
+        run.resume_near(basis, kept.supply, potential)
         return True
 
     def _upheaval(self, problem: Problem, repriced: Indices) -> float:

@@ -11,6 +11,7 @@ from .budget import Budget
 from .choice import Choice, choose
 from .crossover import crossover
 from .dual import dual_simplex
+from .excerpt import excerpt
 from .leaving import SteepestEdge
 from .methods import FLOW_METHODS
 from .parallel_pricing import Scouted
@@ -133,6 +134,16 @@ class Run:
         if not primal_simplex(basis, self.budget, pricing):
             self.strengthen(basis, supply)
         self._note("primal_simplex", before)
+
+    def resume_near(self, basis: Basis, supply: Values, potential: Values) -> None:
+        """As `resume`, after an edit to a basis that had these potentials."""
+        if self.pricing is None and (part := excerpt(basis, potential)):
+            before = self.budget.iterations
+            # The whole is untouched meanwhile, so Ctrl-C only loses these pivots.
+            primal_simplex(part.basis, self.budget, AdaptiveList)
+            part.put_back()
+            self._note("primal_simplex", before)
+        self.resume(basis, supply)
 
     def strengthen(self, basis: Basis, supply: Values) -> None:
         """Make the basis strongly feasible, and optimal again."""
