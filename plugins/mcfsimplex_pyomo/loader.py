@@ -14,7 +14,7 @@ from mcfsimplex.lp import Result
 
 from . import components
 from .reading import Reading
-from .walker import set_values
+from .variables import set_values
 
 Pairs = Iterable[tuple[Any, float]]
 

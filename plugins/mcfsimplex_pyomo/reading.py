@@ -17,7 +17,8 @@ import mcfsimplex as mcf
 from mcfsimplex.lp import LinearProgram, Matrix, Names, tidy
 
 from . import components
-from .walker import Walker, addresses, read_variables
+from .variables import addresses, read_variables
+from .walker import Walker
 
 Floats = NDArray[np.float64]
 Entries = tuple[NDArray[Any], NDArray[Any], Floats]

@@ -1,13 +1,9 @@
-"""The walk over a model's expressions and variables, which takes longer than the solve.
+"""The walk over a model's expressions, which takes longer than the solve.
 
 It knows the node types that linear models are made of, and leaves the rest to Pyomo.
-For plain variables, parameters and terms it uses their slots, as the public properties
-would take several times as long as all else here. Subclasses, and classes whose slots a
-version of Pyomo has renamed, go by the properties.
 """
 
 from array import array
-from types import MemberDescriptorType
 
 import numpy as np
 from pyomo.common.numeric_types import native_numeric_types, value
@@ -17,29 +13,11 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression, InequalityExpression, numeric_expr
 
 from cpython cimport array as arrays
-from cpython.float cimport PyFloat_AS_DOUBLE
 from cpython.list cimport PyList_GET_ITEM
 from cpython.object cimport Py_SIZE, PyObject, PyTypeObject
-from cpython.ref cimport Py_INCREF, Py_XDECREF
-from libc.math cimport INFINITY, NAN, isnan
+from libc.math cimport INFINITY, isnan
 
-cdef extern from "structmember.h":
-    """
-    #define MEMBER_OF(descriptor) (((PyMemberDescrObject *)(descriptor))->d_member)
-    #ifdef __GNUC__
-    #define PREFETCH(address) __builtin_prefetch(address)
-    #else
-    #define PREFETCH(address) ((void)0)
-    #endif
-    """
-    ctypedef struct PyMemberDef:
-        int type
-        Py_ssize_t offset
-    enum: T_OBJECT_EX
-    PyObject* Py_True
-    PyObject* Py_False
-    PyMemberDef* MEMBER_OF(object descriptor)
-    void PREFETCH(const void* address)
+from .slots cimport Slots, fetching, find_slots, plain_number, slot_of
 
 cdef enum Kind:
     OTHER, CONSTANT, VARIABLE, SUM, NEGATION, PRODUCT, DIVISION, NAMED
@@ -47,8 +25,6 @@ cdef enum Kind:
 cdef enum:
     # Pyomo's own walker does not recurse, so it takes over below this depth.
     MOST_DEPTH = 100
-    # A model's objects lie far apart, so each is fetched this many turns before its use.
-    AHEAD = 16
 
 cdef object MONOMIAL = numeric_expr.MonomialTermExpression
 cdef bint HAS_SIDE_SLOTS = hasattr(MONOMIAL, "_l_arg") and hasattr(EqualityExpression, "_r_arg")
@@ -60,60 +36,9 @@ cdef dict KINDS = {
     numeric_expr.DivisionExpression: DIVISION,
     MONOMIAL: PRODUCT,
 }
-
-
-cdef PyTypeObject* _find_slots(owner, str names, Py_ssize_t* offsets) except? NULL:
-    """Fills in where its instances keep these. Returns the class, or NULL if one is no slot."""
-    cdef Py_ssize_t place
-    for place, name in enumerate(names.split()):
-        slot = getattr(owner, name, None)
-        if type(slot) is not MemberDescriptorType or MEMBER_OF(slot).type != T_OBJECT_EX:
-            return NULL
-        offsets[place] = MEMBER_OF(slot).offset
-    return <PyTypeObject*>owner
-
-
-cdef enum:
-    LOWER, UPPER, DOMAIN, FIXED, VALUE, STALE
-
-cdef Py_ssize_t[6] VARIABLE_SLOTS
-cdef Py_ssize_t[2] TERM_SLOTS
-cdef Py_ssize_t PARAMETER_SLOT
-cdef PyTypeObject* PLAIN_VARIABLE = _find_slots(
-    VarData, "_lb _ub _domain _fixed _value _stale", VARIABLE_SLOTS
-)
-cdef PyTypeObject* PLAIN_TERM = _find_slots(MONOMIAL, "_l_arg _r_arg", TERM_SLOTS)
-cdef PyTypeObject* PLAIN_PARAMETER = _find_slots(ParamData, "_value", &PARAMETER_SLOT)
-
-
-cdef inline PyObject** _slot(PyObject* owner, Py_ssize_t offset) noexcept:
-    """It holds NULL if it was never set."""
-    return <PyObject**>(<char*>owner + offset)
-
-
-cdef inline PyObject* _field(PyObject* variable, int which) noexcept:
-    return _slot(variable, VARIABLE_SLOTS[which])[0]
-
-
-cdef inline PyObject* _fetching(list objects, Py_ssize_t position) noexcept:
-    """The one at this position, in a pass over all."""
-    cdef char* later
-    if position + AHEAD < Py_SIZE(objects):
-        later = <char*>PyList_GET_ITEM(objects, position + AHEAD)
-        PREFETCH(later)
-        PREFETCH(later + 64)
-    return PyList_GET_ITEM(objects, position)
-
-
-cdef inline double _plain_number(PyObject* number) except? -1:
-    """That of a float, an int or a parameter that holds one. NaN for all else."""
-    if number != NULL and number.ob_type == PLAIN_PARAMETER:
-        number = _slot(number, PARAMETER_SLOT)[0]
-    if number == NULL:
-        return NAN
-    if number.ob_type == <PyTypeObject*>float:
-        return PyFloat_AS_DOUBLE(<object>number)
-    return <double><object>number if number.ob_type == <PyTypeObject*>int else NAN
+cdef Slots TERM = find_slots(MONOMIAL, "_l_arg _r_arg")
+cdef Slots PARAMETER = find_slots(ParamData, "_value")
+cdef PyTypeObject* PLAIN_VARIABLE = <PyTypeObject*>VarData
 
 
 cdef Kind _kind(node) except *:
@@ -143,7 +68,7 @@ cdef inline object _right(node):
 
 
 cdef inline double _number(constant) except? -1:
-    cdef double number = _plain_number(<PyObject*>constant)
+    cdef double number = plain_number(<PyObject*>constant, &PARAMETER)
     return value(constant) if isnan(number) else number
 
 
@@ -268,14 +193,14 @@ cdef class Walker:
         cdef double number
         self.make_room(count)
         while position < min(count, Py_SIZE(terms)):
-            term = _fetching(terms, position)
+            term = fetching(terms, position)
             position += 1
             if term.ob_type == PLAIN_VARIABLE:
                 self.add_term(term, factor)
                 continue
-            if term.ob_type == PLAIN_TERM:
-                number = _plain_number(_slot(term, TERM_SLOTS[0])[0])
-                variable = _slot(term, TERM_SLOTS[1])[0]
+            if term.ob_type == TERM.owner:
+                number = plain_number(slot_of(term, &TERM, 0)[0], &PARAMETER)
+                variable = slot_of(term, &TERM, 1)[0]
                 if variable != NULL and not isnan(number):
                     self.add_term(variable, factor * number)
                     continue
@@ -329,90 +254,3 @@ cdef class Walker:
         for column in range(len(self.variables)):
             self.table.data.as_ints[self.place(PyList_GET_ITEM(self.variables, column))] = column
         return 0
-
-
-def read_variables(list variables, describe):
-    """Their lower bounds, their upper bounds, and whether each is whole.
-
-    `describe` gives those three for any variable. It is asked once for each run of one
-    domain, and for each variable whose bounds are more than plain numbers.
-    """
-    cdef Py_ssize_t column, count = len(variables)
-    cdef arrays.array lowers = _unset("d", count), uppers = _unset("d", count)
-    cdef arrays.array wholes = _unset("b", count)
-    cdef double* lower = lowers.data.as_doubles
-    cdef double* upper = uppers.data.as_doubles
-    cdef signed char* whole = wholes.data.as_schars
-    cdef double least = 0, most = 0, own_least, own_most
-    cdef bint is_whole = False
-    cdef PyObject* variable
-    cdef object domain = object()
-    for column in range(count):
-        variable = _fetching(variables, column)
-        if _is_plain(variable, True):
-            own_least = _plain_number(_field(variable, VALUE))
-            if not isnan(own_least):
-                lower[column], upper[column], whole[column] = own_least, own_least, False
-                continue
-        elif _is_plain(variable, False):
-            own_least = _bound(_field(variable, LOWER), -INFINITY)
-            own_most = _bound(_field(variable, UPPER), INFINITY)
-            if not (isnan(own_least) or isnan(own_most)):
-                if _field(variable, DOMAIN) != <PyObject*>domain:
-                    least, most, is_whole = describe(<object>variable, True)
-                    domain = (<object>variable).domain
-                lower[column], upper[column] = max(least, own_least), min(most, own_most)
-                whole[column] = is_whole
-                continue
-        lower[column], upper[column], whole[column] = describe(<object>variable, False)
-    return np.asarray(lowers), np.asarray(uppers), np.asarray(wholes) != 0
-
-
-cdef arrays.array _unset(str typecode, Py_ssize_t length):
-    return arrays.clone(array(typecode), length, False)
-
-
-cdef inline bint _is_plain(PyObject* variable, bint fixed) noexcept:
-    cdef PyObject* flag = Py_True if fixed else Py_False
-    return variable.ob_type == PLAIN_VARIABLE and _field(variable, FIXED) == flag
-
-
-cdef inline double _bound(PyObject* bound, double if_none) except? -1:
-    return if_none if bound == <PyObject*>None else _plain_number(bound)
-
-
-def addresses(list objects):
-    cdef arrays.array result = _unset("q", len(objects))
-    cdef Py_ssize_t position
-    for position in range(len(objects)):
-        result.data.as_longlongs[position] = <size_t>PyList_GET_ITEM(objects, position)
-    return np.asarray(result)
-
-
-def set_values(list variables, values):
-    """Of the first variables, one for each value. Fixed ones keep theirs."""
-    # A flag that a solve has just made stale is renewed alike for every variable.
-    cdef object fresh = None, zero = 0.0
-    cdef PyObject* variable
-    cdef Py_ssize_t column
-    cdef arrays.array given = _unset("d", len(values))
-    cdef const double* numbers = given.data.as_doubles
-    np.asarray(given)[:] = values
-    for column in range(min(len(given), len(variables))):
-        variable = _fetching(variables, column)
-        # Most flows are zero, and they share one object.
-        number = zero if numbers[column] == 0 else <object>numbers[column]
-        if fresh is not None and _is_plain(variable, False):
-            _set_field(variable, VALUE, number)
-            _set_field(variable, STALE, fresh)
-        elif not (<object>variable).fixed:
-            (<object>variable).set_value(number, True)
-            if variable.ob_type == PLAIN_VARIABLE:
-                fresh = (<object>variable)._stale
-
-
-cdef inline void _set_field(PyObject* variable, int which, content) noexcept:
-    cdef PyObject* old = _field(variable, which)
-    Py_INCREF(content)
-    _slot(variable, VARIABLE_SLOTS[which])[0] = <PyObject*>content
-    Py_XDECREF(old)

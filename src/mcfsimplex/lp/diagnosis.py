@@ -25,7 +25,7 @@ def recognise(program: LinearProgram, names: Names | None = None) -> Recognition
     """
     names = names or Names()
     program.check(names)
-    chain = Chain(program.as_written())
+    chain = Chain.of(program)
     try:
         recognition = find_network(chain)
         if recognition is None:

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .kernels import merge_entries, sums_by
+from . import kernels
 from .rounding import Floats, tidy
 
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Entries = tuple[Indices, Indices, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +38,12 @@ class Matrix:
         cls, row: ArrayLike, column: ArrayLike, value: ArrayLike, shape: tuple[int, int]
     ) -> Self:
         """From entries in any order. Those in one place add up, and may cancel."""
-        rows, columns = np.array(row, np.int32), np.array(column, np.int32)
-        values = np.array(value, np.float64)
-        if not rows.shape == columns.shape == values.shape == (rows.size,):
-            raise InputError("row, column and value must be sequences of one length")
-        for name, index, count in (("row", rows, shape[0]), ("column", columns, shape[1])):
-            if index.size and not 0 <= index.min() <= index.max() < count:
-                raise InputError(f"a {name} index lies outside 0..{count - 1}")
-        if (rows[1:] < rows[:-1]).any():
-            order = np.argsort(rows, kind="stable")
-            rows, columns, values = rows[order], columns[order], values[order]
-        kept = merge_entries(rows, columns, values, shape[1])
+        return cls._of_parts([_checked(row, column, value, shape)], shape)
+
+    @classmethod
+    def _of_parts(cls, parts: list[Entries], shape: tuple[int, int]) -> Self:
+        rows, columns, values = kernels.sorted_by_row(parts, shape[0])
+        kept = kernels.merge_entries(rows, columns, values, shape[1])
         return cls(rows[:kept], columns[:kept], values[:kept], shape)
 
     def equals(self, other: "Matrix") -> bool:
@@ -58,8 +54,7 @@ class Matrix:
     @cached_property
     def start(self) -> Indices:
         """Row i's entries are ``start[i]`` up to ``start[i + 1]``."""
-        boundaries = np.arange(self.shape[0] + 1, dtype=np.int32)
-        return np.searchsorted(self.row, boundaries).astype(np.int32)
+        return np.append(0, np.cumsum(kernels.counts_by(self.row, self.shape[0]))).astype(np.int32)
 
     @cached_property
     def row_lengths(self) -> Indices:
@@ -67,60 +62,87 @@ class Matrix:
 
     @cached_property
     def column_lengths(self) -> Indices:
-        return np.bincount(self.column, minlength=self.shape[1])
+        return kernels.counts_by(self.column, self.shape[1])
 
     def row_sums(self, by_entry: NDArray[Any]) -> Floats:
-        return sums_by(self.row, by_entry.astype(np.float64, copy=False), self.shape[0])
+        return kernels.sums_by(self.row, by_entry.astype(np.float64, copy=False), self.shape[0])
 
     def column_sums(self, by_entry: NDArray[Any]) -> Floats:
-        return sums_by(self.column, by_entry.astype(np.float64, copy=False), self.shape[1])
+        return kernels.sums_by(self.column, by_entry.astype(np.float64, copy=False), self.shape[1])
+
+    def sums_over_rows(self, by_column: NDArray[Any]) -> Floats:
+        """By row, the sum over the columns that it holds."""
+        ones, numbers = np.broadcast_to(1.0, len(self.row)), _floats(by_column, self.shape[1])
+        sums: Floats = kernels.products_by(self.row, ones, self.column, numbers, self.shape[0])[0]
+        return sums
 
     def minus_product(self, constant: Floats, values: Floats) -> Floats:
         """``constant - self @ values``, tidied."""
-        terms = self.value * values[self.column]
-        return tidy(constant - self.row_sums(terms), abs(constant) + self.row_sums(abs(terms)))
+        values = _floats(values, self.shape[1])
+        sums, sizes = kernels.products_by(self.row, self.value, self.column, values, self.shape[0])
+        return tidy(constant - sums, abs(constant) + sizes)
 
     def minus_transposed_product(self, constant: Floats, duals: Floats) -> Floats:
         """``constant - duals @ self``, tidied."""
-        terms = self.value * duals[self.row]
-        size = abs(constant) + self.column_sums(abs(terms))
-        return tidy(constant - self.column_sums(terms), size)
+        duals = _floats(duals, self.shape[0])
+        sums, sizes = kernels.products_by(self.column, self.value, self.row, duals, self.shape[1])
+        return tidy(constant - sums, abs(constant) + sizes)
 
     def entries_of(self, rows: Indices) -> Indices:
         """The entries of these rows, one row after another."""
         return ranges(self.start[rows], self.row_lengths[rows])
 
     def take_rows(self, rows: Indices) -> "Matrix":
-        entries = self.entries_of(rows)
-        row = np.repeat(np.arange(len(rows), dtype=np.int32), self.row_lengths[rows])
-        return Matrix(row, self.column[entries], self.value[entries], (len(rows), self.shape[1]))
+        numbers = np.ascontiguousarray(rows, np.int64)
+        _require_within("row", numbers, self.shape[0])
+        return Matrix(*kernels.taken_rows(self, numbers), (len(rows), self.shape[1]))
 
     def take_columns(self, columns: Indices) -> "Matrix":
         """`columns` is sorted, and may name a column more than once."""
-        copies = np.bincount(columns, minlength=self.shape[1])
-        times = copies.astype(np.int32)[self.column]
-        if copies.max(initial=0) <= 1:
-            kept, place = times != 0, np.cumsum(copies, dtype=np.int32) - 1
-            entries = self.row[kept], place[self.column[kept]], self.value[kept]
-            return Matrix(*entries, (self.shape[0], len(columns)))
-        column = ranges((np.cumsum(copies) - copies)[self.column], times).astype(np.int32)
-        shape = self.shape[0], len(columns)
-        return Matrix(np.repeat(self.row, times), column, np.repeat(self.value, times), shape)
+        first = np.zeros(self.shape[1] + 1, np.int32)
+        np.cumsum(np.bincount(columns, minlength=self.shape[1]), out=first[1:])
+        return Matrix(*kernels.taken_columns(self, first), (self.shape[0], len(columns)))
 
     def with_entries(
         self, row: ArrayLike, column: ArrayLike, value: ArrayLike, shape: tuple[int, int]
     ) -> "Matrix":
-        pairs = (self.row, row), (self.column, column), (self.value, value)
-        row, column, value = (np.concatenate(pair) for pair in pairs)
-        return Matrix.of(row, column, value, shape)
+        if shape[0] < self.shape[0] or shape[1] < self.shape[1]:
+            raise InputError(f"a matrix of shape {self.shape} does not fit into {shape}")
+        own = self.row, self.column, self.value
+        return self._of_parts([own, _checked(row, column, value, shape)], shape)
 
     def minus_rows(self, target: Indices, source: Indices, factor: Floats) -> "Matrix":
         """Each target row less a multiple of a source row, all at once."""
-        entries, lengths = self.entries_of(source), self.row_lengths[source]
-        values = -np.repeat(factor, lengths) * self.value[entries]
-        return self.with_entries(
-            np.repeat(target, lengths), self.column[entries], values, self.shape
-        )
+        if not len(source):
+            return self
+        taken = self.take_rows(source)
+        values = np.negative(factor)[taken.row] * taken.value
+        rows = target.astype(np.int32)[taken.row]
+        return self.with_entries(rows, taken.column, values, self.shape)
+
+
+def _checked(
+    row: ArrayLike, column: ArrayLike, value: ArrayLike, shape: tuple[int, int]
+) -> Entries:
+    rows, columns = np.asarray(row, np.int32, "C"), np.asarray(column, np.int32, "C")
+    values = np.asarray(value, np.float64, "C")
+    if not rows.shape == columns.shape == values.shape == (rows.size,):
+        raise InputError("row, column and value must be sequences of one length")
+    _require_within("row", rows, shape[0])
+    _require_within("column", columns, shape[1])
+    return rows, columns, values
+
+
+def _require_within(name: str, index: Indices, count: int) -> None:
+    if index.size and not 0 <= index.min() <= index.max() < count:
+        raise InputError(f"a {name} index lies outside 0..{count - 1}")
+
+
+def _floats(vector: NDArray[Any], length: int) -> Floats:
+    """The kernels check no index, so the length is checked here."""
+    if len(vector) < length:
+        raise InputError(f"a vector has {len(vector):,} entries, but {length:,} are needed")
+    return np.asarray(vector, np.float64)
 
 
 def ranges(first: Indices, lengths: Indices) -> Indices:

@@ -52,14 +52,14 @@ def side_rows(program: LinearProgram, families: Sequence[Sequence[int]]) -> list
 
 def _is_network(program: LinearProgram) -> bool:
     try:
-        return find_network(Chain(program)) is not None
+        return find_network(Chain(program, program)) is not None
     except (ContradictionError, FractionalError):
         return False
 
 
 def _guesses(program: LinearProgram) -> Iterator[list[int]]:
     try:
-        reduced = simplified(Chain(program)).program
+        reduced = simplified(Chain(program, program)).program
     except ContradictionError:
         return
     for rejected in _greedy_rejections(reduced):

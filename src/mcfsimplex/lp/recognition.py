@@ -41,14 +41,21 @@ FEW_CROWDED = 1000
 
 @dataclass(frozen=True)
 class Chain:
-    """A program as written, and the steps taken from it."""
+    """A program as written, what it has been reduced to, and the way back from each step.
+
+    The programs in between are let go, as together they are several times its size.
+    """
 
     written: LinearProgram
-    steps: tuple[Step, ...] = ()
+    program: LinearProgram
+    value_steps: tuple[Callable[[Floats], Floats], ...] = ()
+    dual_steps: tuple[Callable[[Floats, float], Floats], ...] = ()
+    pieces: tuple[int, ...] = ()
 
-    @property
-    def program(self) -> LinearProgram:
-        return self.steps[-1].program if self.steps else self.written
+    @classmethod
+    def of(cls, program: LinearProgram) -> "Chain":
+        written = program.as_written()
+        return cls(written, written)
 
     def then(self, reduction: Reduction) -> "Chain":
         """This chain itself if the reduction finds nothing to do."""
@@ -60,16 +67,19 @@ class Chain:
                 origin = int(self.program.column_origin[contradiction.column])
                 contradiction.column = origin if origin < self.written.columns else None
             raise
-        return self if step is None else Chain(self.written, (*self.steps, step))
+        if step is None:
+            return self
+        way_back = (step.values, *self.value_steps), (step.duals, *self.dual_steps)
+        return Chain(self.written, step.program, *way_back, self.pieces + step.pieces)
 
     def values(self, values: Floats) -> Floats:
-        for step in reversed(self.steps):
-            values = step.values(values)
+        for step in self.value_steps:
+            values = step(values)
         return values
 
     def duals(self, duals: Floats, weight: float) -> Floats:
-        for step in reversed(self.steps):
-            duals = step.duals(duals, weight)
+        for step in self.dual_steps:
+            duals = step(duals, weight)
         return duals
 
 
@@ -94,7 +104,7 @@ class Recognition:
     def is_plain_arc(self) -> Mask:
         """By arc, whether it is a column as written, and no piece of a piecewise cost."""
         plain: Mask = self.arc_origin < self._chain.written.columns
-        return plain & ~np.isin(self.arc_origin, [o for s in self._chain.steps for o in s.pieces])
+        return plain & ~np.isin(self.arc_origin, self._chain.pieces)
 
     def values(self, flow: np.ndarray) -> Floats:
         """The value of each column, for a flow."""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..kernels import product_ranges
 from ..matrix import Indices, Mask
 from ..program import LinearProgram
 from ..rounding import SAME, Floats, tidy
@@ -86,19 +87,15 @@ def drop_implied_rows(program: LinearProgram) -> Step | None:
 
 def is_implied(program: LinearProgram) -> Mask:
     """By row, whether all values within the bounds keep its limits."""
-    matrix = program.matrix
-    ends = matrix.value * program.lower[matrix.column], matrix.value * program.upper[matrix.column]
-    least, most = (
-        tidy(matrix.row_sums(terms), matrix.row_sums(abs(terms)))
-        for terms in (np.minimum(*ends), np.maximum(*ends))
-    )
+    ends = product_ranges(program.matrix, program.lower, program.upper)
+    least, most = tidy(*ends[0]), tidy(*ends[1])
     implied: Mask = (least >= program.row_lower) & (most <= program.row_upper)
     return implied
 
 
 def without_rows(program: LinearProgram, dropped: Mask) -> Step:
     kept = np.flatnonzero(~dropped)
-    return Step(program.with_rows(kept), duals=lambda y, _: scattered(program.rows, kept, y))
+    return Step(program.with_rows(kept), duals=lambda y, _: scattered(len(dropped), kept, y))
 
 
 def drop_fixed_columns(program: LinearProgram) -> Step | None:
@@ -110,4 +107,4 @@ def drop_fixed_columns(program: LinearProgram) -> Step | None:
         row_lower=program.matrix.minus_product(program.row_lower, fixed),
         row_upper=program.matrix.minus_product(program.row_upper, fixed),
     )
-    return Step(reduced, lambda values: fixed + scattered(program.columns, kept, values))
+    return Step(reduced, lambda values: fixed + scattered(len(fixed), kept, values))

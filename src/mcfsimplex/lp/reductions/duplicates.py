@@ -32,8 +32,8 @@ def _duals(limits: Tightening, at_lower: Floats, at_upper: Floats) -> Floats:
 
 def _multiples(matrix: Matrix) -> tuple[Indices, Indices, Floats]:
     """Rows that are `factor` times an earlier row, that row, and the factor."""
-    token = np.random.default_rng(0).random(matrix.shape[1])[matrix.column]
-    support = matrix.row_sums(np.floor(token * 2**30))
+    token = np.random.default_rng(0).random(matrix.shape[1])
+    support = matrix.sums_over_rows(np.floor(token * 2**30))
     rows = np.flatnonzero(matrix.row_lengths > 1)
     _, group, sizes = np.unique(support[rows], return_inverse=True, return_counts=True)
     rows = rows[sizes[group] > 1]
@@ -44,7 +44,7 @@ def _multiples(matrix: Matrix) -> tuple[Indices, Indices, Floats]:
     column, value = part.column[order], part.value[order]
     lead = value[part.start[:-1]]
     value = value / lead[part.row]
-    shape = part.row_sums(value * token[matrix.entries_of(rows)][order]).astype(np.float32)
+    shape = part.row_sums(value * token[column]).astype(np.float32)
     key = np.column_stack([support[rows], part.row_lengths, shape])
     _, first, group = np.unique(key, axis=0, return_index=True, return_inverse=True)
     original = first[group.ravel()]

@@ -12,7 +12,7 @@ from .step import Step
 def unnest(program: LinearProgram) -> Step | None:
     """Rows that stand whole in another, such as a throughput limit or a running total."""
     matrix = program.matrix
-    crowded = np.flatnonzero(matrix.row_sums(matrix.column_lengths[matrix.column] > 2))
+    crowded = np.flatnonzero(matrix.sums_over_rows(matrix.column_lengths > 2))
     order = crowded[np.argsort(matrix.row_lengths[crowded], kind="stable")]
     return subtract_children(program, *nest(matrix, order.astype(np.int32)))
 
@@ -22,7 +22,7 @@ def subtract_children(program: LinearProgram, parent: Indices, ratio: Floats) ->
     children = np.flatnonzero(parent >= 0)
     if not len(children):
         return None
-    parent, ratio = parent[children], ratio[children]
+    parent, ratio, columns = parent[children], ratio[children], program.columns
     slackened = program.with_slacks(
         children,
         program.row_lower[children],
@@ -38,6 +38,6 @@ def subtract_children(program: LinearProgram, parent: Indices, ratio: Floats) ->
 
     return Step(
         slackened.changed(matrix=slackened.matrix.minus_rows(parent, children, ratio)),
-        lambda values: values[: program.columns],
+        lambda values: values[:columns],
         duals,
     )

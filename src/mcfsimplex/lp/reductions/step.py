@@ -15,6 +15,7 @@ class Step(NamedTuple):
 
     `duals` also takes the weight of the objective: 1 at an optimum, and 0 for the
     multipliers that prove infeasibility. A positive dual rests on a row's lower limit.
+    Neither should hold on to more of the earlier program than it needs.
     `pieces` are the origins of columns whose names now stand for something else.
     """
 

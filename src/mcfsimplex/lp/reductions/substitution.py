@@ -22,7 +22,9 @@ def substitute_totals(program: LinearProgram) -> Step | None:
     The row may be an inequality that the objective presses the column against.
     """
     matrix = program.matrix
-    entries = np.flatnonzero(matrix.column_lengths[matrix.column] == 1)
+    entries = np.flatnonzero((matrix.column_lengths == 1)[matrix.column])
+    if not len(entries):
+        return None
     row, column = matrix.row[entries], matrix.column[entries]
     pressure = program.cost[column] * matrix.value[entries]
     at_lower = (pressure > 0) | ((pressure == 0) & (program.row_lower[row] > -np.inf))
@@ -141,33 +143,34 @@ def _substituted(program: LinearProgram, pivots: Indices, level: Floats) -> Step
     """Solve each pivot's row, held at `level`, for its column."""
     matrix = program.matrix
     rows, columns, pivot = matrix.row[pivots], matrix.column[pivots], matrix.value[pivots]
-    which = np.full(program.columns, -1)
-    which[columns] = np.arange(len(pivots))
-    elsewhere = which[matrix.column] >= 0
-    elsewhere[pivots] = False
-    source = which[matrix.column[elsewhere]]
+    # The pivots' own rows and columns are all that this step, and the way back, must read.
+    by_column = np.argsort(columns)
+    of_rows, of_columns = matrix.take_rows(rows), program.with_columns(columns[by_column])
+    uses = of_columns.matrix
+    elsewhere = uses.row != rows[by_column[uses.column]]
+    source = by_column[uses.column[elsewhere]]
     combined = matrix.minus_rows(
-        matrix.row[elsewhere], rows[source], matrix.value[elsewhere] / pivot[source]
+        uses.row[elsewhere], rows[source], uses.value[elsewhere] / pivot[source]
     )
 
-    constant = scattered(program.columns, columns, level / pivot)
-    row_lower = matrix.minus_product(program.row_lower, constant)
-    row_upper = matrix.minus_product(program.row_upper, constant)
+    constant = (level / pivot)[by_column]
+    row_lower = uses.minus_product(program.row_lower, constant)
+    row_upper = uses.minus_product(program.row_upper, constant)
     row_lower[rows], row_upper[rows] = _limits_on_rest(program, pivots, level)
-    cost = program.reduced_costs(scattered(program.rows, rows, program.cost[columns] / pivot))
-    kept = np.flatnonzero(which < 0)
+    cost = of_rows.minus_transposed_product(program.cost, program.cost[columns] / pivot)
+    kept = np.delete(np.arange(program.columns), columns)
     reduced = program.changed(matrix=combined, cost=cost, row_lower=row_lower, row_upper=row_upper)
 
     def values(reduced_values: Floats) -> Floats:
-        result = scattered(program.columns, kept, reduced_values)
-        rest = matrix.minus_product(scattered(program.rows, rows, level), result)[rows]
-        result[columns] = tidy(rest / pivot)
+        result = scattered(of_rows.shape[1], kept, reduced_values)
+        result[columns] = tidy(of_rows.minus_product(level, result) / pivot)
         return result
 
     def duals(reduced_duals: Floats, weight: float) -> Floats:
         result = reduced_duals.copy()
         result[rows] = 0
-        own, passed = reduced_duals[rows], program.reduced_costs(result, weight)[columns] / pivot
+        prices = scattered(len(rows), by_column, of_columns.reduced_costs(result, weight))
+        own, passed = reduced_duals[rows], prices / pivot
         result[rows] = tidy(own + passed, abs(own) + abs(passed))
         return result
 

@@ -1,0 +1,77 @@
+"""Direct access to the slots of Pyomo's plain variables, parameters and terms.
+
+The public properties would take several times as long as all else in a reading. Subclasses,
+and classes whose slots a version of Pyomo has renamed, go by the properties.
+"""
+
+from cpython.float cimport PyFloat_AS_DOUBLE
+from cpython.list cimport PyList_GET_ITEM
+from cpython.object cimport Py_SIZE, PyObject, PyTypeObject
+from libc.math cimport NAN
+
+cdef extern from "structmember.h":
+    """
+    #define IS_MEMBER(descriptor) Py_IS_TYPE(descriptor, &PyMemberDescr_Type)
+    #define MEMBER_OF(descriptor) (((PyMemberDescrObject *)(descriptor))->d_member)
+    #ifdef __GNUC__
+    #define PREFETCH(address) __builtin_prefetch(address)
+    #else
+    #define PREFETCH(address) ((void)0)
+    #endif
+    """
+    ctypedef struct PyMemberDef:
+        int type
+        Py_ssize_t offset
+    enum: T_OBJECT_EX
+    bint IS_MEMBER(object descriptor)
+    PyMemberDef* MEMBER_OF(object descriptor)
+    void PREFETCH(const void* address)
+
+cdef enum:
+    MOST_SLOTS = 6
+    # A model's objects lie far apart, so each is fetched this many turns before its use.
+    AHEAD = 16
+
+# Where the instances of exactly the class `owner` keep some attributes.
+cdef struct Slots:
+    PyTypeObject* owner
+    Py_ssize_t[MOST_SLOTS] offsets
+
+
+cdef inline Slots find_slots(owner, str names) except *:
+    """If one of the names is no slot, they match no class."""
+    cdef Slots slots = Slots(NULL, [0, 0, 0, 0, 0, 0])
+    cdef Py_ssize_t place
+    for place, name in enumerate(names.split()):
+        slot = getattr(owner, name, None)
+        if not IS_MEMBER(slot) or MEMBER_OF(slot).type != T_OBJECT_EX:
+            return slots
+        slots.offsets[place] = MEMBER_OF(slot).offset
+    slots.owner = <PyTypeObject*>owner
+    return slots
+
+
+cdef inline PyObject** slot_of(PyObject* instance, const Slots* slots, int which) noexcept:
+    """It holds NULL if it was never set."""
+    return <PyObject**>(<char*>instance + slots.offsets[which])
+
+
+cdef inline double plain_number(PyObject* number, const Slots* parameter) except? -1:
+    """That of a float, an int or a plain parameter that holds one. NaN for all else."""
+    if number != NULL and number.ob_type == parameter.owner:
+        number = slot_of(number, parameter, 0)[0]
+    if number == NULL:
+        return NAN
+    if number.ob_type == <PyTypeObject*>float:
+        return PyFloat_AS_DOUBLE(<object>number)
+    return <double><object>number if number.ob_type == <PyTypeObject*>int else NAN
+
+
+cdef inline PyObject* fetching(list objects, Py_ssize_t position) noexcept:
+    """The one at this position, in a pass over all."""
+    cdef char* later
+    if position + AHEAD < Py_SIZE(objects):
+        later = <char*>PyList_GET_ITEM(objects, position + AHEAD)
+        PREFETCH(later)
+        PREFETCH(later + 64)
+    return PyList_GET_ITEM(objects, position)
