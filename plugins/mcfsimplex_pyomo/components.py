@@ -6,7 +6,8 @@ from typing import Any
 from pyomo.common.numeric_types import value
 from pyomo.core import Block, Constraint, Objective, Suffix, Var
 from pyomo.core.base.block import BlockData
-from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.component import ActiveComponent, ComponentBase
+from pyomo.core.kernel.base import ICategorizedObject
 from pyomo.core.kernel.block import IBlock
 from pyomo.core.kernel.constraint import IConstraint
 from pyomo.core.kernel.homogeneous_container import IHomogeneousContainer
@@ -94,10 +95,35 @@ def members(part: Any) -> list[Any]:
     return list(part.values()) if hasattr(part, "values") else [part]
 
 
-def is_live(constraint: Any) -> bool:
-    """Whether it is active, and still a part of a model."""
-    owner = constraint.parent if isinstance(constraint, IConstraint) else constraint.parent_block()
-    return bool(constraint.active) and owner is not None
+def is_component(part: Any) -> bool:
+    return isinstance(part, ComponentBase | ICategorizedObject)
+
+
+def name_of(part: Any) -> str:
+    """For a message about something that may be no component."""
+    return str(part.name) if is_component(part) else repr(part)
+
+
+def blocks_in(part: Any) -> list[Any]:
+    """A block itself, the members of a family of blocks, or else nothing."""
+    if isinstance(part, BlockData | IBlock):
+        return [part]
+    return list(part.values()) if isinstance(part, Block) else []
+
+
+def is_live(constraint: Any, model: Any) -> bool | None:
+    """Whether it and the blocks that hold it in the model are active.
+
+    None if it belongs to a block outside the model, to which the model may still refer.
+    """
+    part, is_active = constraint, True
+    while part is not model:
+        is_active &= part.active
+        owner = part.parent if isinstance(part, ICategorizedObject) else part.parent_block()
+        if owner is None:
+            return False if part is constraint else None
+        part = owner
+    return is_active
 
 
 def add_to_body(constraint: Any, term: Any) -> None:
@@ -124,5 +150,9 @@ def describe_variable(variable: Any, domain_only: bool) -> tuple[float, float, b
             "integrality",
             variables=[variable.name],
         )
-    lower, upper = variable.domain.bounds() if domain_only else variable.bounds
-    return -math.inf if lower is None else lower, math.inf if upper is None else upper, whole
+    try:
+        lower, upper = variable.domain.bounds() if domain_only else variable.bounds
+        least = -math.inf if lower is None else float(lower)
+        return least, math.inf if upper is None else float(upper), whole
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise mcf.InputError(f"the bounds of {variable.name} cannot be read: {error}") from error

@@ -13,7 +13,7 @@ from mcfsimplex.lp import Result, Session
 from . import updating
 from .loader import Loader
 from .log import Log
-from .reading import Reading
+from .reading import REFUSALS, Reading
 from .sensitivity import ModelRanges
 
 CONDITIONS = {
@@ -31,7 +31,7 @@ class Engine:
     def __init__(self) -> None:
         self.model: Any = None
         self._session, self._lock = Session(), threading.RLock()
-        # None after a failed read or update, so that the next use reads everything.
+        # None after a failed read or an interrupted update, so that the next use reads everything.
         self._reading: Reading | None = None
         self._solved: tuple[Reading, Result] | None = None
 
@@ -44,9 +44,7 @@ class Engine:
 
     def update(self, parts: Sequence[Any]) -> None:
         with self._editing() as reading:
-            is_done = bool(parts) and updating.update(reading, parts)
-        if not is_done:
-            self.read(self.model)
+            self._reading = updating.update(reading, parts)
 
     def remove_constraints(self, constraints: Iterable[Any]) -> None:
         with self._editing() as reading:
@@ -71,10 +69,15 @@ class Engine:
     @contextmanager
     def _editing(self) -> Iterator[Reading]:
         with self._lock:
-            reading = self._current()
+            reading, solved = self._current(), self._solved
             self._reading = self._solved = None
-            yield reading
-            self._reading = reading
+            try:
+                with reading.whole_or_not_at_all():
+                    yield reading
+            except REFUSALS:
+                self._reading, self._solved = reading, solved
+                raise
+            self._reading = self._reading or reading
 
     def run(self, model: Any, options: dict[str, Any], log: Log) -> Results:
         with self._lock:

@@ -23,12 +23,13 @@ class Persistence:
     def update(self, *components: Any) -> None:
         """Read these variables, constraints or objectives again, new or deactivated ones too.
 
-        With none, or with any other component such as a parameter, read everything.
+        With any other component, such as a parameter, read all but the removed constraints.
+        With none, read everything. If it raises, the solver holds what it held before.
         """
         self._kept_engine().update(components)
 
     def remove_constraints(self, constraints: Iterable[Any]) -> None:
-        """Leave these out, whether or not they are still active in the model."""
+        """Leave these out, even if they are active, until they or their block are updated."""
         self._kept_engine().remove_constraints(constraints)
 
     def add_column(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,8 @@ from .walker import Walker
 
 Floats = NDArray[np.float64]
 Entries = tuple[NDArray[Any], NDArray[Any], Floats]
+
+REFUSALS = mcf.InputError, mcf.NotANetworkError
 
 
 class _NonlinearError(Exception):
@@ -46,6 +49,8 @@ class Reading:
         self.variables, self.column_of = self._walker.variables, self._walker.column_of
         # By id, the constraints whose coefficients may rest on fixed variables.
         self.delegating: dict[int, Any] = {}
+        # By id, those that the user has taken out, although they may be active.
+        self.removed: WeakValueDictionary[int, Any] = WeakValueDictionary()
         with PauseGC():
             self.constraints = components.constraints_of(model)
             entries, row_lower, row_upper, self.row_constant = self.read_rows(self.constraints)
@@ -57,6 +62,17 @@ class Reading:
             matrix = Matrix.of(*entries, shape)
         self.program = LinearProgram(matrix, cost, lower, upper, row_lower, row_upper, integer)
 
+    @contextmanager
+    def whole_or_not_at_all(self) -> Iterator[None]:
+        """An edit that is refused leaves the reading as it was."""
+        before = vars(self) | {"delegating": self.delegating.copy(), "removed": self.removed.copy()}
+        try:
+            yield
+        except REFUSALS:
+            self.__dict__ = before
+            self._walker.forget(self.program.columns)
+            raise
+
     @cached_property
     def rows(self) -> dict[int, int]:
         """By the id of each constraint."""
@@ -64,7 +80,9 @@ class Reading:
 
     def row_of(self, constraint: Any) -> int:
         if id(constraint) not in self.rows:
-            raise mcf.InputError(f"the solver does not hold constraint {constraint.name}")
+            raise mcf.InputError(
+                f"the solver does not hold {components.name_of(constraint)} as a constraint"
+            )
         return self.rows[id(constraint)]
 
     def set_constraints(self, constraints: list[Any]) -> None:

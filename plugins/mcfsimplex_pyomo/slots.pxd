@@ -6,6 +6,7 @@ and classes whose slots a version of Pyomo has renamed, go by the properties.
 
 from cpython.float cimport PyFloat_AS_DOUBLE
 from cpython.list cimport PyList_GET_ITEM
+from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.object cimport Py_SIZE, PyObject, PyTypeObject
 from libc.math cimport NAN
 
@@ -57,14 +58,19 @@ cdef inline PyObject** slot_of(PyObject* instance, const Slots* slots, int which
 
 
 cdef inline double plain_number(PyObject* number, const Slots* parameter) except? -1:
-    """That of a float, an int or a plain parameter that holds one. NaN for all else."""
+    """That of a float, an int64 or a plain parameter that holds one. NaN for all else."""
+    cdef long long whole
+    cdef int overflow
     if number != NULL and number.ob_type == parameter.owner:
         number = slot_of(number, parameter, 0)[0]
     if number == NULL:
         return NAN
     if number.ob_type == <PyTypeObject*>float:
         return PyFloat_AS_DOUBLE(<object>number)
-    return <double><object>number if number.ob_type == <PyTypeObject*>int else NAN
+    if number.ob_type != <PyTypeObject*>int:
+        return NAN
+    whole = PyLong_AsLongLongAndOverflow(<object>number, &overflow)
+    return NAN if overflow else <double>whole
 
 
 cdef inline PyObject* fetching(list objects, Py_ssize_t position) noexcept:

@@ -13,19 +13,25 @@ from . import components
 from .reading import Reading
 
 
-def update(reading: Reading, parts: Iterable[Any]) -> bool:
-    """Re-read variables, constraints and the objective. Returns False for any other part."""
+def update(reading: Reading, parts: Sequence[Any]) -> Reading:
+    """This reading brought up to date, or a new one if the parts may have changed anything."""
+    for part in parts:
+        if not components.is_component(part):
+            raise mcf.InputError(f"update takes Pyomo components, not {part!r}")
     by_role: dict[str, list[Any]] = {"variable": [], "constraint": [], "objective": []}
     for part in parts:
-        role = components.role_of(part)
-        if role is None:
-            return False
-        by_role[role] += components.members(part)
+        if role := components.role_of(part):
+            by_role[role] += components.members(part)
+    for constraint in by_role["constraint"]:
+        reading.removed.pop(id(constraint), None)
+    if not parts or not all(map(components.role_of, parts)):
+        return _read_anew(reading, parts)
+
     variables, constraints, objectives = by_role.values()
     if variables:
         # These rows took the values of fixed variables for constants.
         constraints += reading.delegating.values()
-    _replace_rows(reading, constraints, [row for row in constraints if components.is_live(row)])
+    _replace_rows(reading, constraints, _live(reading, constraints))
     if objectives or (variables and reading.objective_delegates):
         reading.program = reading.program.changed(cost=reading.read_objective())
     _add_new_columns(reading)
@@ -39,11 +45,45 @@ def update(reading: Reading, parts: Iterable[Any]) -> bool:
         changes[name] = getattr(reading.program, name).copy()
         changes[name][columns] = values
     reading.program = reading.program.changed(**changes)
-    return True
+    return reading
 
 
-def remove_constraints(reading: Reading, constraints: Iterable[Any]) -> None:
-    _replace_rows(reading, [row for part in constraints for row in components.members(part)], [])
+def _read_anew(reading: Reading, parts: Sequence[Any]) -> Reading:
+    """What was removed stays out, unless it is in one of the blocks or there are no parts."""
+    new = Reading(reading.model, reading.program)
+    blocks = [block for part in parts for block in components.blocks_in(part)]
+    kept_out = [
+        constraint
+        for constraint in reading.removed.values()
+        if parts and not any(components.is_live(constraint, block) for block in blocks)
+    ]
+    _remove(new, kept_out)
+    return new
+
+
+def remove_constraints(reading: Reading, parts: Iterable[Any]) -> None:
+    constraints = []
+    for part in [parts] if components.is_component(parts) else parts:
+        if components.role_of(part) != "constraint":
+            raise mcf.InputError(f"{components.name_of(part)} is not a constraint")
+        constraints += components.members(part)
+    _live(reading, constraints)
+    _remove(reading, constraints)
+
+
+def _remove(reading: Reading, constraints: list[Any]) -> None:
+    _replace_rows(reading, constraints, [])
+    reading.removed |= {id(constraint): constraint for constraint in constraints}
+
+
+def _live(reading: Reading, constraints: list[Any]) -> list[Any]:
+    """Those that are now in force. One that belongs to another model is refused."""
+    states = [components.is_live(constraint, reading.model) for constraint in constraints]
+    referred = set(map(id, components.constraints_of(reading.model))) if None in states else set()
+    for constraint, state in zip(constraints, states, strict=True):
+        if state is None and id(constraint) not in referred and id(constraint) not in reading.rows:
+            raise mcf.InputError(f"constraint {constraint.name} is not in the solver's model")
+    return [c for c, state in zip(constraints, states, strict=True) if state or id(c) in referred]
 
 
 def add_column(
@@ -54,10 +94,15 @@ def add_column(
     coefficients: Sequence[Any],
 ) -> None:
     """Add a variable's terms to the model and to the reading. All is checked first."""
+    if components.role_of(variable) != "variable" or not hasattr(variable, "fixed"):
+        raise mcf.InputError(f"{components.name_of(variable)} is not a single variable")
     if len(constraints) != len(coefficients):
         raise mcf.InputError(f"{len(constraints)} constraints need as many coefficients")
     rows = [reading.row_of(constraint) for constraint in constraints]
-    numbers = np.array([value(number) for number in (cost, *coefficients)], np.float64)
+    try:
+        numbers = np.array([float(value(number)) for number in (cost, *coefficients)])
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise mcf.InputError(f"a coefficient of {variable.name} is no number: {error}") from error
     if not np.isfinite(numbers).all():
         raise mcf.InputError(f"a coefficient of {variable.name} is not finite")
     if reading.objective is None and numbers[0]:

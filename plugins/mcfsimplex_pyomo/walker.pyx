@@ -157,6 +157,12 @@ cdef class Walker:
         self.count, self.columns, self.coefficients = 0, array("i"), array("d")
         return np.asarray(columns)[:count], np.asarray(coefficients)[:count]
 
+    def forget(self, Py_ssize_t kept):
+        """Drop the terms not yet taken, and all variables but the first `kept`."""
+        self.count = 0
+        del self.variables[kept:]
+        self.fill_table(Py_SIZE(self.table))
+
     cdef int walk(self, node, double factor, int depth) except -1:
         cdef Kind kind = _kind(node) if depth < MOST_DEPTH else OTHER
         if kind == VARIABLE:
@@ -245,12 +251,12 @@ cdef class Walker:
             self.variables.append(<object>variable)
             self.table.data.as_ints[place] = column
             if 2 * column > Py_SIZE(self.table):
-                self.grow_table()
+                self.fill_table(4 * Py_SIZE(self.table))
         return column
 
-    cdef int grow_table(self) except -1:
+    cdef int fill_table(self, Py_ssize_t size) except -1:
         cdef int column
-        self.table = array("i", [-1]) * (4 * Py_SIZE(self.table))
+        self.table = array("i", [-1]) * size
         for column in range(len(self.variables)):
             self.table.data.as_ints[self.place(PyList_GET_ITEM(self.variables, column))] = column
         return 0

@@ -197,3 +197,13 @@ def test_ranges_of_disguised_networks_hold_inside_and_limits_fail_outside():
                 assert (
                     again == pytest.approx(result.objective + step * result.duals[row], abs=1e-5)
                 ) == inside
+
+
+def test_a_range_that_is_no_network_problem_is_refused_by_name():
+    model, solver = depots(range(12)), pyo.SolverFactory("mcfsimplex")
+    solver.solve(model)
+    with pytest.raises(mcf.NotANetworkError, match="the cost of total is not") as refusal:
+        solver.ranges().cost(model.total)
+    assert refusal.value.variables == ("total",)
+    with pytest.raises(mcf.InputError, match="'total' is not a single variable"):
+        solver.ranges().cost("total")

@@ -1,14 +1,16 @@
 """Sensitivity ranges of a program as it was written."""
 
 import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, NotANetworkError
 from ..sensitivity import ranges
 from ..solution import Status
-from .program import LinearProgram
+from .program import LinearProgram, Names
 from .result import Result
 from .rounding import SAME, Floats, tidy
 from .session import Session
@@ -17,7 +19,7 @@ from .session import Session
 class ProgramRanges:
     """Intervals for one number at a time, with all others as they are."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, names: Names | None = None) -> None:
         found, solution = result.recognition, result.solution
         duals, reduced, values = result.duals, result.reduced_costs, result.values
         if found is None or solution is None or duals is None or reduced is None or values is None:
@@ -32,7 +34,7 @@ class ProgramRanges:
             row_upper=np.maximum(program.matrix.minus_product(program.row_upper, values), 0),
             integer=np.zeros(program.columns, np.bool_),
         )
-        self._session = Session()
+        self._session, self._names = Session(), names or Names()
 
     def cost(self, column: int) -> tuple[float, float]:
         """The costs at which the values stay optimal.
@@ -51,7 +53,9 @@ class ProgramRanges:
                 for name in names
             }
         )
-        return cost - self._unit_step(cone, column, 1), cost + self._unit_step(cone, column, -1)
+        with _refusing("cost", variables=[self._names.column(column)]):
+            up, down = (self._unit_step(cone, column, direction) for direction in (1, -1))
+        return cost - up, cost + down
 
     def limit(self, row: int) -> tuple[float, float]:
         """The values of a row's nearer limit, or of an equality's, at which the duals stay
@@ -66,8 +70,9 @@ class ProgramRanges:
             face = self._face.relaxing([row])
             terms = face.matrix.take_rows(np.array([row]))
             body = terms.column_sums(terms.value)
-            least = limit + self._least(face.changed(cost=body))
-            most = limit - self._least(face.changed(cost=-body))
+            with _refusing("limit", constraints=[self._names.row(row)]):
+                least = limit + self._least(face.changed(cost=body))
+                most = limit - self._least(face.changed(cost=-body))
         else:
             level = limit - float((steps.row_lower if at_lower else steps.row_upper)[row])
             least, most = (-math.inf, level) if at_lower else (level, math.inf)
@@ -108,6 +113,22 @@ class ProgramRanges:
         if result.objective is not None:
             return result.objective
         return math.inf if result.status == Status.INFEASIBLE else -math.inf
+
+
+@contextmanager
+def _refusing(
+    number: str, constraints: Sequence[str] = (), variables: Sequence[str] = ()
+) -> Iterator[None]:
+    """The refusal of a helper program would speak of rows that the user never wrote."""
+    try:
+        yield
+    except NotANetworkError as error:
+        (name,) = *constraints, *variables
+        message = (
+            f"the range of the {number} of {name} is not a network problem, although the "
+            "model is one. Solve again with other values of it instead."
+        )
+        raise NotANetworkError(message, error.kind, constraints, variables) from None
 
 
 def _gap(limits: Floats, values: Floats) -> Floats:

@@ -102,14 +102,19 @@ def _edit_into(held: EditableNetwork, network: Network) -> bool:
         return False
     if old.num_nodes != network.num_nodes:
         return False
-    if any(getattr(old, name) != getattr(network, name) for name in TYPES):
+    if not _has_types_of(held, network):
         return False
     for names in (("cost",), ("lower",), ("capacity",), ("supply_min", "supply_max")):
         differences = [getattr(old, name) != getattr(network, name) for name in names]
         places = np.flatnonzero(reduce(np.logical_or, differences)).astype(np.int32)
         if len(places):
             held.assign(places, {name: getattr(network, name)[places] for name in names})
-    return True
+    # An assignment may have worked the types out anew, from columns that were half edited.
+    return _has_types_of(held, network)
+
+
+def _has_types_of(held: EditableNetwork, network: Network) -> bool:
+    return all(held.types[name] == getattr(network, name) for name in TYPES)
 
 
 def _carried(states: NDArray[np.int8], old: Keys, new: Keys) -> NDArray[np.int8]:
