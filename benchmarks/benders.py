@@ -18,7 +18,7 @@ from mcfsimplex_pyomo.decomposition import Highs
 from timing import clocked, heading, row
 
 GAP = 1e-4
-HIGHS_SECONDS = 150
+HIGHS_SECONDS = 60
 PLANTS, CUSTOMERS = 12, 50
 
 

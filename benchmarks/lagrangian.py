@@ -7,12 +7,13 @@ import pyomo.environ as pyo
 
 import mcfsimplex as mcf
 import mcfsimplex_pyomo
-from models import SOLVERS, solve
-from timing import heading, race, row
+from timing import clocked, heading, race, row
 
 ARCS_A_NODE = 5
 # The share of an arc's load that may stay on it, where a capacity is made to bite.
 SQUEEZE = 0.7
+# The sources of each commodity, and the share of arcs to squeeze so that about a twentieth bind.
+CASES = ((5, 1 / 12), (25, 1 / 16))
 
 
 def multicommodity(
@@ -66,18 +67,29 @@ def decompose(model: pyo.ConcreteModel, relax: object) -> float:
     return float(results.problem.upper_bound)
 
 
+def highs(model: pyo.ConcreteModel, loads: bool = True, **options: object) -> float | None:
+    """None if it has not finished in time, when there is nothing to load."""
+    results = pyo.SolverFactory("highs").solve(model, options=options, load_solutions=loads)
+    return float(results.problem.upper_bound) if pyo.check_optimal_termination(results) else None
+
+
 def lagrangian(seed: int, rounds: int) -> None:
+    """The ratios are to the faster of HiGHS's methods. Its default is slow, and runs once."""
     heading(
         "20 commodities on 5,000 arcs, with duals: seconds",
-        *("Sources of each", "Binding", "Ours", "Ours, finding the rows", *SOLVERS[1:], "Ratio"),
+        *("Sources of each", "Binding", "Ours", "Ours, finding the rows"),
+        *("HiGHS", "HiGHS, interior point", "Ratio", "Ratio, finding the rows"),
     )
-    for terminals in (5, 25):
-        model = multicommodity(20, 5000, terminals, 1 / 20, seed)
+    for terminals, squeezed in CASES:
+        model = multicommodity(20, 5000, terminals, squeezed, seed)
         contenders = {
+            "interior point": partial(highs, model, solver="ipm"),
             "given": partial(decompose, model, [model.shared]),
             "found": partial(decompose, model, None),
-            **{name: partial(solve, name, model) for name in SOLVERS[1:]},
         }
-        ours, finding, *others = race(contenders, rounds).values()
+        interior, ours, finding = race(contenders, rounds).values()
         binding = sum(abs(model.dual[limit]) > 1e-7 for limit in model.shared.values())
-        row(terminals, binding, ours, finding, *others, min(others) / ours)
+        default = clocked(partial(highs, model, loads=False, time_limit=2 * interior))
+        shown = default.seconds if default.optimum is not None else f"over {default.seconds:.3g}"
+        best = min(interior, default.seconds)
+        row(terminals, binding, ours, finding, shown, interior, best / ours, best / finding)

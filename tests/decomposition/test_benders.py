@@ -4,6 +4,7 @@ import io
 import multiprocessing
 import os
 import signal
+import threading
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import pairwise
 
@@ -211,6 +212,16 @@ def test_threads():
     model = two_stage.disguised(1)
     with ThreadPoolExecutor(2) as executor:
         require_optimum(model, benders(model, executor=executor, tee=False))
+
+
+def test_the_time_limit_holds_while_the_executor_is_busy():
+    release = threading.Event()
+    with ThreadPoolExecutor(1) as executor:
+        other_work = executor.submit(release.wait, 30)
+        results = benders(facility_location(1), executor=executor, time_limit=0.2, tee=False)
+        was_busy = not other_work.done()
+        release.set()
+    assert (results.solver.termination_condition, was_busy) == ("maxTimeLimit", True)
 
 
 def test_processes_and_the_death_of_one():

@@ -1,8 +1,9 @@
 """Where the subproblems live, and who solves them."""
 
 import os
+import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor
+from concurrent.futures import BrokenExecutor, Executor, wait
 from contextlib import contextmanager
 from itertools import count, pairwise
 from typing import Any
@@ -29,8 +30,10 @@ class Workers:
             kind = type(executor).__name__
             raise mcf.InputError(f"executor must be an Executor or a Dask client, not {kind}")
         self._client = getattr(self._executor, "_client", None)
-        threads = sum(self._client.nthreads().values()) if self._client else os.cpu_count()
-        self.tasks = 1 if executor is None else TASKS_A_THREAD * (threads or 1)
+        # An executor has no public size. A cluster that is still starting has no threads yet.
+        threads = sum(self._client.nthreads().values()) if self._client else 0
+        threads = threads or getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1
+        self.tasks = 1 if executor is None else TASKS_A_THREAD * threads
         self._shares: list[Any] = []
         self._calls = count()
 
@@ -57,6 +60,9 @@ class Workers:
         try:
             for share in self._shares:
                 futures.append(self._executor.submit(_visit, share, query, returns_share, call))
+            # A task watches the clock only once it runs, and the workers may be busy or gone.
+            if wait(futures, min(query.seconds, threading.TIMEOUT_MAX)).not_done:
+                raise TimeLimitError
             answers = [future.result() for future in futures]
         except (TimeLimitError, mcf.NotANetworkError, mcf.InputError):
             raise
