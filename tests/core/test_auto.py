@@ -31,6 +31,13 @@ def negative_cycles(cost):
     return mcf.Network(chords.tail, chords.head, price - price.max() // 4, [0] * NODES, 7)
 
 
+def narrow_arcs(cost):
+    chords = ring_with_chords(NODES)
+    return mcf.Network(
+        chords.tail, chords.head, cost(chords.num_arcs), chords.supply, chords.capacity
+    )
+
+
 @pytest.mark.parametrize(
     "cost",
     [
@@ -44,10 +51,12 @@ def negative_cycles(cost):
         (assignment, "relaxation"),
         (few_paths, "successive_shortest_path"),
         (negative_cycles, "cost_scaling"),
+        (narrow_arcs, "cost_scaling"),
     ],
 )
 def test_the_choice_follows_the_structure_and_hands_over(build, first, cost, monkeypatch):
     monkeypatch.setattr(choice, "LARGE_ASSIGNMENT", NODES)
+    monkeypatch.setattr(choice, "LARGE", NODES)
     network = build(cost)
     solution = mcf.solve(network)
     mcf.verify(network, solution)

@@ -15,7 +15,7 @@ from libc.math cimport fabs
 from libc.stdint cimport INT64_MAX
 
 from .arcs cimport Ends, cost_at, next_reversed, reverse
-from .tree cimport ROOT, artificial_cost, potential_of, reduced_cost
+from .tree cimport ROOT, artificial_cost, is_scattered, potential_of, reduced_cost
 from .types cimport NONE
 
 
@@ -39,8 +39,8 @@ cdef class Basis:
             loose = self._resume(start, excess)
         self._balance(order, excess, repair)
         if start is not None:
-            self._absorb(loose, start.flow)
             self.tree.renumber(self.arcs)
+            self._absorb(loose, start.flow)
 
     cdef _resume(self, start, modular_t[::1] excess):
         """Take the start's forest, and charge the other arcs' flows to their ends.
@@ -182,6 +182,8 @@ cdef class Basis:
                 reverse(self.arcs, slot)
                 carried = self.arcs.width[slot] - carried
             self.pivot.perform(slot, carried)
+            if is_scattered(self.tree, self.arcs):
+                self.tree.renumber(self.arcs)
 
     @property
     def arc_count(self):

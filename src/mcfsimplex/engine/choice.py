@@ -10,8 +10,9 @@ from .starts import cheap_arcs
 
 # Below this many nodes the simplex method is never far from the best.
 SMALL = 2_000
-# Simplex pivots lengthen with the tree, so from here on scaling overtakes them.
-HUGE = 100_000
+# Simplex pivots lengthen with the tree, so from here on scaling overtakes them. It does so
+# sooner where supplies must split over narrow arcs, and never between a handful of terminals.
+HUGE, LARGE, HANDFUL = 100_000, 40_000, 32
 SPARSE_DEGREE = 32
 # The core of a dense network has this many of the arcs into and out of each node.
 CORE_DEGREE, LEAST_FOR_A_CORE = 5, 1_000
@@ -64,9 +65,13 @@ def choose(problem: Problem) -> Choice:
     elif not negative and len(amounts) and _has_few_paths(problem, amounts, units):
         reason = "shortest paths suit a network with few units of flow"
         return Choice("successive_shortest_path", reason, None, steps)
-    elif nodes > HUGE and len(amounts) < nodes / 10:
-        reason = "coarse cost scaling, then pivots, suits a huge network with few terminals"
-        return Choice("cost_scaling", reason, coarse, steps)
+    elif nodes > LARGE and len(amounts) > HANDFUL:
+        if nodes > HUGE and len(amounts) < nodes / 10:
+            reason = "coarse cost scaling, then pivots, suits a huge network with few terminals"
+            return Choice("cost_scaling", reason, coarse, steps)
+        if np.count_nonzero(problem.width < np.median(amounts)) > arcs / 2:
+            reason = "coarse cost scaling, then pivots, suits a large network of narrow arcs"
+            return Choice("cost_scaling", reason, coarse, steps)
     return Choice("primal_simplex", "no structure favours another method over the simplex")
 
 

@@ -21,7 +21,7 @@ from .incidence cimport Incidence
 from .invariants cimport CHECKED, check_dual_feasibility, check_tree
 from .leaving cimport Leaving, violation
 from .pivot cimport Pivot, Side
-from .tree cimport Tree, reduced_cost
+from .tree cimport Tree, is_scattered, reduced_cost
 from .types cimport NONE, index_t, value_t
 
 # An arc found through its node takes about this many times as long as the next slot.
@@ -69,7 +69,6 @@ cdef class _Dual:
         self.headroom = 3.0 * MAX_SUPPLY - basis.forced
 
     cdef int run(self, Budget budget, value_t most_steps) except -1 nogil:
-        cdef value_t jumps_per_renumbering = self.arcs.count + 8 * <value_t>self.tree.count
         cdef value_t stalled = 0, all_steps = 0
         cdef index_t vertex
         cdef bint careful
@@ -97,7 +96,7 @@ cdef class _Dual:
             else:
                 stalled += 1
                 budget.degenerate_pivots += 1
-            if self.tree.jumps > jumps_per_renumbering:
+            if is_scattered(self.tree, self.arcs):
                 self.tree.renumber(self.arcs)
                 self.rule.restart()
 

@@ -1,6 +1,6 @@
 """A part of a basis as a basis of its own, and the way back.
 
-After a small edit most potentials end near where they were. Then the flow can only change
+After a small edit or a coarse pass, most potentials end near where they are. The flow changes
 on paths that leave and rejoin its own nodes at a small reduced cost. Pivots on those alone
 price few arcs, and leave alone the nodes that no flow comes near.
 """

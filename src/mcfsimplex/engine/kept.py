@@ -38,7 +38,8 @@ class KeptBasis:
         if len(repriced):
             kept.cost[repriced] = problem.cost[repriced]
             edits.reprice(basis, repriced, kept.cost)
-        run.resume_near(basis, kept.supply, potential)
+        run.pivot_near(basis, potential)
+        run.resume(basis, kept.supply)
         return True
 
     def _upheaval(self, problem: Problem, repriced: Indices) -> float:

@@ -4,6 +4,7 @@ from .basis cimport Basis
 from .budget cimport Budget
 from .invariants cimport CHECKED, check_tree
 from .pricing cimport Pricing
+from .tree cimport is_scattered
 from .types cimport NONE, index_t, value_t
 
 
@@ -23,8 +24,6 @@ def primal_simplex(Basis basis, Budget budget, pricing):
 
 
 cdef int _pivot_loop(Basis basis, Pricing rule, Budget budget) except -1 nogil:
-    # Renumbering costs about this many steps, so it can at most double the jumps' cost.
-    cdef value_t jumps_per_renumbering = basis.arcs.count + 8 * <value_t>basis.tree.count
     cdef value_t cycle = 0, stalled = 0
     cdef index_t entering
     while True:
@@ -48,5 +47,5 @@ cdef int _pivot_loop(Basis basis, Pricing rule, Budget budget) except -1 nogil:
         if stalled > 4 * <value_t>basis.tree.count and not basis.is_strong:
             return 1
         rule.observe(cycle, basis.pivot.shifted, basis.pivot.step == 0)
-        if basis.tree.jumps > jumps_per_renumbering:
+        if is_scattered(basis.tree, basis.arcs):
             basis.tree.renumber(basis.arcs)

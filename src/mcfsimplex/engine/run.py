@@ -76,7 +76,10 @@ class Run:
                 settings={"flow": earlier.flow(), "potential": earlier.potential()}
             )
         if choice.algorithm in FLOW_METHODS:
-            return Basis(problem, self._by_flow_method(problem, choice))
+            basis = Basis(problem, self._by_flow_method(problem, choice))
+            if self.algorithm == "auto":
+                self.pivot_near(basis, basis.potential())
+            return basis
         if choice.core is not None:
             return Basis(problem, self._by_core(problem, choice.core))
         if choice.algorithm == "dual_simplex" or len(problem.supply) < LEAST_NODES_FOR_A_START:
@@ -135,15 +138,14 @@ class Run:
             self.strengthen(basis, supply)
         self._note("primal_simplex", before)
 
-    def resume_near(self, basis: Basis, supply: Values, potential: Values) -> None:
-        """As `resume`, after an edit to a basis that had these potentials."""
+    def pivot_near(self, basis: Basis, potential: Values) -> None:
+        """Do most of what `resume` would in an excerpt, if these potentials are nearly optimal."""
         if self.pricing is None and (part := excerpt(basis, potential)):
             before = self.budget.iterations
             # The whole is untouched meanwhile, so Ctrl-C only loses these pivots.
             primal_simplex(part.basis, self.budget, AdaptiveList)
             part.put_back()
             self._note("primal_simplex", before)
-        self.resume(basis, supply)
 
     def strengthen(self, basis: Basis, supply: Values) -> None:
         """Make the basis strongly feasible, and optimal again."""

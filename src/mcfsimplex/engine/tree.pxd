@@ -51,3 +51,8 @@ cdef inline value_t reduced_cost(Tree tree, ArcTable arcs, index_t slot) noexcep
 
 cdef inline value_t potential_of(Tree tree, index_t vertex) noexcept nogil:
     return <value_t>(tree.potential[vertex] - tree.potential[ROOT])
+
+
+cdef inline bint is_scattered(Tree tree, ArcTable arcs) noexcept nogil:
+    """Whether to renumber. That takes about this many steps, so it at most doubles the jumps'."""
+    return tree.jumps > arcs.count + 8 * <value_t>tree.count
