@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, wait
 from contextlib import contextmanager
-from itertools import count, pairwise
+from itertools import count, cycle, pairwise
 from typing import Any
 
 import mcfsimplex as mcf
@@ -13,7 +13,8 @@ import mcfsimplex as mcf
 from ..decomposition import TimeLimitError
 from .subproblem import Cuts, Query, Subproblem, cuts_of
 
-# More tasks than threads, so that one slow task does not leave the others idle.
+# More tasks than threads, so that one slow task does not leave the others idle. Dask gets
+# one a thread: its blocks stay where they are, and each task costs its scheduler milliseconds.
 TASKS_A_THREAD = 2
 
 
@@ -31,9 +32,10 @@ class Workers:
             raise mcf.InputError(f"executor must be an Executor or a Dask client, not {kind}")
         self._client = getattr(self._executor, "_client", None)
         # An executor has no public size. A cluster that is still starting has no threads yet.
-        threads = sum(self._client.nthreads().values()) if self._client else 0
-        threads = threads or getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1
-        self.tasks = 1 if executor is None else TASKS_A_THREAD * threads
+        sizes = self._client.nthreads() if self._client else {}
+        self._homes = [worker for worker, threads in sizes.items() for _ in range(threads)]
+        threads = getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1
+        self.tasks = 1 if executor is None else len(self._homes) or TASKS_A_THREAD * threads
         self._shares: list[Any] = []
         self._calls = count()
 
@@ -47,7 +49,12 @@ class Workers:
             self._shares = [_Share(subproblems[begin:end]) for begin, end in pairwise(ends)]
         if self._client:
             # Dask can rebuild the result of a task if its worker dies, unlike scattered data.
-            self._shares = [self._client.submit(_kept, share, pure=False) for share in self._shares]
+            self._shares = [
+                self._client.submit(
+                    _kept, share, pure=False, workers=home, allow_other_workers=home is not None
+                )
+                for share, home in zip(self._shares, cycle(self._homes or [None]))
+            ]
         try:
             yield
         finally:
