@@ -125,6 +125,7 @@ def fuzz(parser, seed, keep_going):
     """Counts the outcomes. `keep_going` is given the number of files so far."""
     rng, counts, usual_block = random.Random(seed), Counter(), source.BLOCK
     with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
         warnings.simplefilter("ignore", UserWarning)
         files = corpus(rng, parser)
         while keep_going(counts.total()):

@@ -48,7 +48,7 @@ def test_public_files(public_data):
 def test_as_people_save_it(content):
     problem = parsed(content)
     assert_same(problem, NETWORK)
-    assert problem.labels == (1, 2, 3)
+    assert list(problem.labels) == [1, 2, 3]
 
 
 def test_free_bounds_leave_integers_exact():
@@ -182,3 +182,10 @@ def test_reading_imports_nothing_heavy():
         "print({'scipy', 'pandas', 'openpyxl', 'highspy', 'networkx', 'pyomo'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_columns_of_megabytes_that_grow_and_turn_to_floats():
+    arcs = 300_000
+    problem = parsed(f"p min 2 {arcs}\n" + "a 1 2 0 7 0\n" * (arcs - 1) + "a 2 1 3 free 0.5\n")
+    columns = problem.tail, problem.lower, problem.capacity[:-1], problem.cost
+    assert [column.sum() for column in columns] == [1, 3, 7 * (arcs - 1), 0.5]

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import lzma
 import os
 import pickle
 import runpy
@@ -52,8 +53,17 @@ def test_nothing_is_allocated_for_a_claim(text, message):
 def test_endless_input():
     with pytest.raises(FormatError, match=r":1: the line is longer .* max_line"):
         mcf.read(Endless(b"7"))
+    with pytest.raises(FormatError, match=":1: the row has more than 16,384 cells"):
+        parsed("a," * 100_000)
     with pytest.raises(FormatError, match="max_bytes"):
         mcf.read(Endless(b"c more\n"), max_bytes=10**6)
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_a_bomb_is_refused_before_it_is_parsed(module):
+    bomb = module.compress(b"p min 1 0\nnonsense\n") + module.compress(b"#\n" * 2**17) * 80
+    with pytest.raises(FormatError, match="max_expansion"):
+        parsed(bomb)
 
 
 def test_compression_bombs():

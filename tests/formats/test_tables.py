@@ -276,3 +276,8 @@ def test_frames_as_people_have_them():
     numbered = pd.DataFrame({"tail": [0], "head": [1], "weight": [math.nan]}, index=[7])
     with pytest.raises(FormatError, match="the frame of arcs, row 7: the cost is missing"):
         mcf.read(numbered, nodes=pd.DataFrame({"supply": [1, -1]}))
+
+
+def test_a_table_of_nodes_with_no_rows():
+    with pytest.warns(UserWarning, match="the table of nodes has no rows"):
+        parsed("from,to,cost\nHull,York,3\nYork,Hull,3\n\nnode,supply\n")

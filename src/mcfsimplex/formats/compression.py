@@ -8,6 +8,8 @@ MAGIC = {"gzip": b"\x1f\x8b", "bz2": b"BZh", "lzma": b"\xfd7zXZ\0"}
 SUFFIXES = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 # The tool's own default. The module's is four times slower for a hundredth less.
 GZIP_LEVEL = 6
+# A decompressor gets so little at a time that what it has taken shows what it has used.
+BYTES_A_READ = 2**14
 
 
 def compression_of(start: bytes) -> str | None:
@@ -27,10 +29,16 @@ class Inflated:
 
     def __init__(self, compression: str, first: bytes, read: Callable[[int], bytes]) -> None:
         module = import_module(compression)
-        self._file = module.open(_Resumed(first, read), "rb")
+        self._packed = _Resumed(first, read)
+        self._file = module.open(self._packed, "rb")
         self._damage: Any = module.LZMAError if compression == "lzma" else OSError
         if compression == "gzip":
             self._damage = module.BadGzipFile, import_module("zlib").error
+
+    @property
+    def consumed(self) -> int:
+        """How many of the compressed bytes the content so far has come from."""
+        return self._packed.given
 
     def read(self, size: int) -> bytes:
         """Raises `EOFError` if the stream is cut short or damaged."""
@@ -44,8 +52,11 @@ class Inflated:
 
 class _Resumed:
     def __init__(self, first: bytes, read: Callable[[int], bytes]) -> None:
-        self._first, self._read = first, read
+        self._first, self._read, self.given = first, read, 0
 
     def read(self, size: int) -> bytes:
-        data, self._first = self._first[:size], self._first[size:]
-        return data + self._read(size - len(data))
+        size = min(size, BYTES_A_READ)
+        data = self._first[self.given : self.given + size]
+        data += self._read(size - len(data))
+        self.given += len(data)
+        return data

@@ -19,7 +19,7 @@ OUTSIDE = "(outside)"
 
 
 class Problem(Network):
-    """The `Network` that `read` gives. Its `labels` are the file's names or numbers.
+    """The `Network` that `read` gives. Its `labels` are the file's names, or a range from 1.
 
     A network always minimises and has no constant, so the objective of a maximum flow or
     of an LP may differ from its network's. These methods speak in the file's terms.
@@ -61,7 +61,7 @@ def as_problem(
 ) -> Problem:
     """It shares the network's arrays. Nodes without labels are numbered from 1."""
     problem = object.__new__(Problem)
-    named = tuple(labels or network.labels or range(1, network.num_nodes + 1))
+    named = tuple(labels) if labels else network.labels or range(1, network.num_nodes + 1)
     vars(problem).update(vars(network), labels=named, format=format, _model=model)
     return problem
 

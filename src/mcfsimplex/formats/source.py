@@ -4,11 +4,13 @@ import codecs
 import io
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import chain
 from typing import IO, Any
+
+import numpy as np
 
 from ..errors import InputError
 from .compression import Inflated, compression_of
@@ -56,12 +58,12 @@ class Source:
     def __init__(self, stream: IO[Any], name: str, options: ReadOptions, size: int = 0) -> None:
         self.name, self.options, self.size, self.line = name, options, size, 0
         self.has_final_newline = True
-        self._stream, self._stored, self._encoding = stream, 0, options.encoding
+        self._stream, self._encoding = stream, options.encoding
         first = self._read_stored(BLOCK)
-        read: Callable[[int], bytes] = self._read_stored
         if compression := compression_of(first):
-            read = Inflated(compression, first, read).read
-        self._chunks = self._limited(read, b"" if compression else first)
+            self._chunks = self._unpacked(Inflated(compression, first, self._read_stored))
+        else:
+            self._chunks = self._plain(first)
         self._first = next(self._chunks, b"")
 
     def error(self, cause: object, line: int | None = None) -> FormatError:
@@ -71,12 +73,12 @@ class Source:
     def is_workbook(self) -> bool:
         return self._first.startswith((ZIP, OLD_OFFICE))
 
-    def check_size(self, size: int) -> None:
-        """For content of this size, out of what has been read of the file so far."""
+    def check_size(self, size: int, packed: int) -> None:
+        """For content of this size, out of so many bytes of the file."""
         most, ratio = self.options.max_bytes, self.options.max_expansion
         if size > most:
             raise self.error(f"the content is longer than {most:,} bytes; max_bytes raises that")
-        if size > max(HARMLESS_BYTES, ratio * self._stored):
+        if size > max(HARMLESS_BYTES, ratio * packed):
             raise self.error(
                 f"the file unpacks to over {ratio:,} times its size; max_expansion raises that"
             )
@@ -87,7 +89,8 @@ class Source:
     @cached_property
     def opening(self) -> str:
         """The first block of lines, each ended by a plain newline."""
-        return io.StringIO(self._blocks[0].decode(), newline=None).read()
+        text = self._blocks[0].decode()
+        return io.StringIO(text, newline=None).read() if "\r" in text else text
 
     def blocks(self) -> Iterator[bytes]:
         """Whoever goes through these keeps `line` up to date."""
@@ -125,16 +128,28 @@ class Source:
             if isinstance(more, str):
                 more, self._encoding = more.encode(errors="replace"), None
             data += more
-        self._stored += len(data)
         return data
 
-    def _limited(self, read: Callable[[int], bytes], first: bytes) -> Iterator[bytes]:
+    def _plain(self, chunk: bytes) -> Iterator[bytes]:
         size = 0
+        while chunk:
+            size += len(chunk)
+            self.check_size(size, size)
+            yield chunk
+            chunk = self._read_stored(BLOCK)
+
+    def _unpacked(self, content: Inflated) -> Iterator[bytes]:
+        size, held = 0, []
         try:
-            while chunk := first or read(BLOCK):
-                first, size = b"", size + len(chunk)
-                self.check_size(size)
-                yield chunk
+            while chunk := content.read(BLOCK):
+                size += len(chunk)
+                self.check_size(size, content.consumed)
+                held.append(chunk)
+                # Parsing waits until a bomb would have shown, as unpacking is far quicker.
+                if size > HARMLESS_BYTES:
+                    yield from held
+                    held.clear()
+            yield from held
         except EOFError as error:
             raise self.error(error) from None
 
@@ -165,11 +180,12 @@ class Source:
             yield last + b"\n"
 
     def _as_utf8(self, block: bytes) -> bytes:
+        # As signed bytes, ASCII text is positive.
+        if np.frombuffer(block, np.int8).min(initial=1) > 0:
+            return block
         if b"\0" in block:
             line = self.line + block.count(b"\n", 0, block.index(b"\0")) + 1
             raise self.error("this is not text: it holds a zero byte", line)
-        if block.isascii():
-            return block
         try:
             text = block.decode()
         except UnicodeDecodeError:

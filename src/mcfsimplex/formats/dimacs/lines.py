@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...balances import exact
 from ...columns import EXACT_FLOAT_INTEGERS, Column, Number
@@ -14,6 +15,7 @@ from .scanning import Rows, scan
 
 COMMENT_MARKS = ("c", "#", "%", "//")
 FIRST_ROOM = 1024
+HUGE_PAGE = 2**21
 
 
 class Field(NamedTuple):
@@ -46,7 +48,7 @@ class Records:
         self.letter, self.fields, self.nodes, self.most = letter, fields, nodes, most
         self.rows = Rows(letter, nodes)
         room = min(most, max(FIRST_ROOM, expected))
-        self._columns = [np.empty(room, np.int32 if f.is_node else np.int64) for f in fields]
+        self._columns = [_zeros(room, np.int32 if f.is_node else np.int64) for f in fields]
         self._lines = np.empty(room, np.int64) if numbered else None
         # By column, the entries that its array cannot hold exactly.
         self._wide: list[dict[int, Number]] = [{} for _ in fields]
@@ -95,7 +97,7 @@ class Records:
         if isinstance(value, float) and column.dtype == np.int64:
             large = np.flatnonzero(np.abs(column[:row]) > EXACT_FLOAT_INTEGERS)
             self._wide[place].update(zip(large.tolist(), column[large].tolist(), strict=True))
-            self._columns[place] = np.empty(len(column))
+            self._columns[place] = _zeros(len(column), np.float64)
             self._columns[place][:row] = column[:row]
             column = self._columns[place]
             self._attach()
@@ -107,7 +109,7 @@ class Records:
 
     def _grow(self, room: int) -> None:
         def longer(column: Column) -> Column:
-            grown = np.empty(room, column.dtype)
+            grown = _zeros(room, column.dtype)
             grown[: len(column)] = column
             return grown
 
@@ -117,6 +119,16 @@ class Records:
 
     def _attach(self) -> None:
         self.rows.attach(self._columns, [field.infinity for field in self.fields], self._lines)
+
+
+def _zeros(length: int, dtype: DTypeLike) -> Column:
+    """A long column lies on whole huge pages: small ones are far slower to fault in."""
+    size = length * np.dtype(dtype).itemsize
+    if size < HUGE_PAGE:
+        return np.zeros(length, dtype)
+    memory = np.zeros(size + 2 * HUGE_PAGE, np.uint8)
+    start = -memory.__array_interface__["data"][0] % HUGE_PAGE
+    return memory[start : start + size].view(dtype)
 
 
 class Scanner:

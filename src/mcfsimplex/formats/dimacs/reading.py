@@ -141,7 +141,7 @@ def _adopting(
     tail: Column, head: Column, cost: Column, supply: Column, capacity: Column, lower: Column
 ) -> Network:
     """The reader has checked these arrays and owns them, so they need no second copy."""
-    if lower.dtype == np.int64 and not lower.any():
+    if lower.dtype == np.int64 and not np.count_nonzero(lower):
         lower = np.broadcast_to(np.int64(0), len(lower))
     arcs = {"tail": tail, "head": head, "cost": cost, "capacity": capacity, "lower": lower}
     if all(column.dtype != object for column in arcs.values()):

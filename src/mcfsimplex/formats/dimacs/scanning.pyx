@@ -61,7 +61,7 @@ cdef class Rows:
         self.layout.count += 1
 
     def attach(self, columns, infinities, value_t[::1] lines):
-        """`columns` are int32 for nodes, int64 or float64. `lines` may be None."""
+        """`columns` are int32 for nodes, int64 or float64, and 0 where not filled."""
         cdef unsigned char[::1] memory
         cdef int storage
         room = min(map(len, columns if lines is None else [*columns, lines]))
@@ -167,7 +167,9 @@ cdef inline text_t _store(
     if at - digits > MOST_DIGITS:
         return NULL
     if field.storage == INTEGERS:
-        (<value_t*> field.data)[row] = whole
+        # A column of zeros, as lower bounds mostly are, then never takes any memory.
+        if whole:
+            (<value_t*> field.data)[row] = whole
     elif field.storage == NODES:
         if not 0 < whole <= field.nodes:
             return NULL

@@ -134,4 +134,5 @@ def _as_written(model: Model, notes: Notes) -> Network | None:
 
 
 def _whole(values: Any) -> Any:
-    return values.astype(np.int64) if ((values % 1 == 0) & (abs(values) < 2**62)).all() else values
+    is_whole = (np.floor(values) == values) & (abs(values) < 2**62)
+    return values.astype(np.int64) if is_whole.all() else values

@@ -45,6 +45,8 @@ def network_of(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -> Net
     except ValueError as error:
         raise arcs.error(error) from None
     _warn_of_unused(arcs, options)
+    if ends and nodes and not limits:
+        warnings.warn(f"{nodes[0].file}: the table of nodes has no rows", stacklevel=4)
     columns = {
         role: amounts.column(arcs, role, empty)
         for role, empty in (("cost", ...), ("capacity", math.inf), ("lower", 0))

@@ -17,6 +17,8 @@ from .names import escaped
 DELIMITERS = ",;\t| "
 # How far down a header is looked for.
 OPENING_LINES = 300
+# As many as a spreadsheet has. Looking for a header in millions of cells would take minutes.
+MOST_COLUMNS = 2**14
 DECLARATION = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 THREE_DECIMALS = re.compile(r",\d{3}$")
 
@@ -28,8 +30,10 @@ def delimiter_of(opening: str, headings: Headings) -> str | None:
     lines = opening.split("\n", OPENING_LINES)[:OPENING_LINES]
     for delimiter in headings.options.delimiter or DELIMITERS:
         for line in lines:
+            if not 0 < line.count(delimiter) < MOST_COLUMNS:
+                continue
             with suppress(csv.Error):
-                if delimiter in line and headings.is_header(next(_reader([line], delimiter))):
+                if headings.is_header(next(_reader([line], delimiter))):
                     return delimiter
     return None
 
@@ -56,6 +60,8 @@ def _rows(source: Source, delimiter: str) -> Iterator[Row]:
     start, width, short_row = 1, 0, None
     try:
         for cells in _reader(lines(), delimiter):
+            if len(cells) > MOST_COLUMNS:
+                raise source.error(f"the row has more than {MOST_COLUMNS:,} cells", start)
             # Padding after a closing quote is let through, but not where it may swallow rows.
             if len(held) > 1:
                 next(_reader(held, delimiter, strict=True))

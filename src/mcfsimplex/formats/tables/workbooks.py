@@ -37,7 +37,7 @@ def add_workbook(layout: Layout, source: Source, sheets: Collection[str] = ()) -
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             # No member gives more than it declares here.
-            source.check_size(sum(member.file_size for member in archive.infolist()))
+            source.check_size(sum(member.file_size for member in archive.infolist()), len(data))
             if "xl/workbook.xml" not in archive.namelist():
                 raise FormatError("this archive is no Excel workbook (.xlsx)", source.name)
             # Its warnings are about styles and extensions, which we do not read.
