@@ -17,6 +17,9 @@ SECTIONS = {
     **dict.fromkeys(("auto", "auto_small", "auto_large", "auto_other", "auto_shuffled"), "methods"),
     **dict.fromkeys(("own_best", "cost_scaling", "threads", "tiny", "huge"), "methods"),
     "pricing": "pricing_rules",
+    **dict.fromkeys(("whole_mip", "more_scenarios"), "benders"),
+    "lagrangian": "lagrangian",
+    **dict.fromkeys(("two_threads", "scenarios"), "batches"),
 }
 
 

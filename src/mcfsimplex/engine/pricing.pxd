@@ -28,6 +28,11 @@ cdef class BlockSearch(Listing):
     cdef index_t scan_blocks(self) noexcept nogil
 
 
+cdef class AdaptiveList(BlockSearch):
+    cdef index_t pivots, degenerate_pivots, full_block
+    cdef value_t cycle_steps, shift_steps
+
+
 cdef inline value_t threshold(Listing rule) noexcept nogil:
     """What an arc's reduced cost must be below to get onto the list."""
     return rule.gain[rule.listed - 1] if rule.listed == rule.capacity else 0

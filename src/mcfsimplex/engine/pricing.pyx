@@ -101,12 +101,8 @@ cdef class AlteringList(BlockSearch):
         super().__init__(arcs, tree, block_size, list_length or max(3, int(sqrt(arcs.count) / 100)))
 
 
-@cython.final
 cdef class AdaptiveList(BlockSearch):
     """An altering list that fits its block to the work of a pivot."""
-
-    cdef index_t pivots, degenerate_pivots, full_block
-    cdef value_t cycle_steps, shift_steps
 
     def __init__(self, ArcTable arcs, Tree tree):
         super().__init__(arcs, tree, None, LIST_LENGTH)

@@ -29,10 +29,9 @@ DUAL_STEPS_AT_LEAST = 100_000
 NO_LIMIT = 2**62
 # Below this, looking for a better start than the star takes longer than it saves.
 LEAST_NODES_FOR_A_START = 100
-# A second thread pays only on a large network, with arcs a node in this range: with fewer
-# its greedy choices deepen the tree, and with more the pivots outrun its reports.
+# A second thread pays only on a large network, and not on a dense one, whose pivots are few.
 LEAST_SHARED_ARCS = 100_000
-SHARED_DEGREES = 6, 32
+MOST_SHARED_DEGREE = 32
 
 
 @dataclass
@@ -130,10 +129,8 @@ class Run:
 
     def resume(self, basis: Basis, supply: Values) -> None:
         before = self.budget.iterations
-        arcs, (least, most) = basis.arc_count, SHARED_DEGREES
-        is_shared = self.threads > 1 and max(LEAST_SHARED_ARCS, least * len(supply)) <= arcs
-        is_shared = is_shared and arcs <= most * len(supply)
-        pricing = self.pricing or (Scouted if is_shared else AdaptiveList)
+        can_share = LEAST_SHARED_ARCS <= basis.arc_count <= MOST_SHARED_DEGREE * len(supply)
+        pricing = self.pricing or (Scouted if can_share and self.threads > 1 else AdaptiveList)
         if not primal_simplex(basis, self.budget, pricing):
             self.strengthen(basis, supply)
         self._note("primal_simplex", before)
