@@ -152,3 +152,8 @@ def test_the_trace_has_a_line_for_each_pivot(command):
 def test_names_cannot_drive_the_terminal(command):
     ran = command("solve -", INFEASIBLE.replace("York", "Yo\x1b[2Jrk"))
     assert "Yo [2Jrk needs 5" in ran.out
+
+
+def test_two_tables_without_the_option(command):
+    code, _, err = command("solve lanes.csv sites.csv")
+    assert (code, "a table of nodes follows --nodes" in err) == (2, True)

@@ -1,6 +1,7 @@
 """The grammar of the command line. Only the chosen command is loaded."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
@@ -40,6 +41,8 @@ class Parser(argparse.ArgumentParser):
             name = word.partition("=")[0]
             nearest = get_close_matches(name, self._option_string_actions, n=1)
             self.error(f"unknown option {name}" + "".join(f" (did you mean {n}?)" for n in nearest))
+        if unknown and "--nodes" in self._option_string_actions and os.path.isfile(unknown[0]):
+            self.error(f"{unknown[0]} is one file too many (a table of nodes follows --nodes)")
         return found, unknown
 
 
