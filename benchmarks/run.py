@@ -20,6 +20,8 @@ SECTIONS = {
     **dict.fromkeys(("whole_mip", "more_scenarios"), "benders"),
     "lagrangian": "lagrangian",
     **dict.fromkeys(("two_threads", "scenarios"), "batches"),
+    **dict.fromkeys(("reading", "reading_growth"), "files"),
+    "command": "command",
 }
 
 

@@ -103,7 +103,9 @@ cdef class Scouted(AdaptiveList):
         if ended == 1:
             self.seconds_scouted = seconds
             shared_store(&self.mailbox.order, REST)
-        elif ended == TRIALS_A_ROUND - 1 or (ended == 2 and self.seconds_scouted < CLEAR_WIN * seconds):
+        elif ended == 2 and self.seconds_scouted < CLEAR_WIN * seconds:
+            shared_store(&self.mailbox.order, SCOUT)
+        elif ended == TRIALS_A_ROUND - 1:
             shared_store(&self.mailbox.order, SCOUT)
 
     cdef index_t select(self) noexcept nogil:
