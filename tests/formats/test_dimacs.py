@@ -2,10 +2,12 @@
 
 import json
 import math
+import random
 import subprocess
 import sys
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import mcfsimplex as mcf
@@ -189,3 +191,16 @@ def test_columns_of_megabytes_that_grow_and_turn_to_floats():
     problem = parsed(f"p min 2 {arcs}\n" + "a 1 2 0 7 0\n" * (arcs - 1) + "a 2 1 3 free 0.5\n")
     columns = problem.tail, problem.lower, problem.capacity[:-1], problem.cost
     assert [column.sum() for column in columns] == [1, 3, 7 * (arcs - 1), 0.5]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_integers_of_every_length_and_the_line_of_a_fault(ending):
+    rng = random.Random(1)
+    lengths = [*range(1, 9)] * 30 + [9, 12, 18]
+    rows = [[rng.randrange(10 ** rng.choice(lengths)) for _ in range(3)] for _ in range(400)]
+    lines = ["p min 9 400", *("a 1 9 {} {} {}".format(*row) for row in rows)]
+    problem = parsed(ending.join(lines))
+    assert np.column_stack([problem.lower, problem.capacity, problem.cost]).tolist() == rows
+    for fault in ("a 0 9 0 1 1", "a 1 10 0 1 1", "a 1 9 0 1", "a 1 9 0 1 1 1", "a 1 9 0 1 1:"):
+        with pytest.raises(FormatError, match=":201: "):
+            parsed(ending.join([*lines[:200], fault, *lines[201:]]))

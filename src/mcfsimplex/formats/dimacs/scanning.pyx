@@ -7,18 +7,21 @@ wider array is left to the caller, who has the one full grammar and the messages
 cimport cython
 from libc.math cimport INFINITY, fma
 from libc.stdint cimport uint64_t
-from libc.string cimport strncmp
+from libc.string cimport memcpy, strncmp
 
 from mcfsimplex.engine.types cimport index_t, value_t
-
-ctypedef const unsigned char* text_t
+from mcfsimplex.formats.dimacs.digits cimport (
+    HAS_VECTORS, WINDOW, WORD, lowest_bit, non_digits, text_t, value_of,
+)
 
 cdef enum:
-    MOST_FIELDS = 6
+    MOST_FIELDS = 5
     # So many digits always fit 63 bits.
     MOST_DIGITS = 18
     # The last power of ten that a float holds exactly.
     MOST_POWER = 22
+    # After so many other arcs, the rest of a block is not tried as plain arcs first.
+    MOST_MISSES = 32
 
 cdef enum Storage:
     NODES
@@ -36,10 +39,14 @@ cdef struct Layout:
     Py_ssize_t count, room, width
     Field[MOST_FIELDS] fields
     value_t* lines
+    bint is_plain  # two nodes and three integers, with no line numbers
 
 cdef const uint64_t EXACT_INTEGERS = 1ULL << 53
 cdef double[MOST_POWER + 1] POWERS
 POWERS[:] = [float(10**power) for power in range(MOST_POWER + 1)]
+# By their number, what keeps the values of the digits that end a word.
+cdef uint64_t[WORD + 1] LAST_DIGITS
+LAST_DIGITS[:] = [int("0f" * count + "00" * (WORD - count), 16) for count in range(WORD + 1)]
 cdef const char* NOTE = b"c mcfsimplex "
 
 
@@ -69,9 +76,11 @@ cdef class Rows:
             raise ValueError("too many fields")
         self.layout.room, self.layout.width = 0, len(columns)
         self.arrays = tuple(columns), lines
+        types = [column.dtype.name for column in columns]
+        self.layout.is_plain = lines is None and types == ["int32"] * 2 + ["int64"] * 3
         if room:
             for at, (column, infinity) in enumerate(zip(columns, infinities)):
-                storage = ("int32", "int64", "float64").index(column.dtype.name)
+                storage = ("int32", "int64", "float64").index(types[at])
                 memory = column.view("uint8")
                 self.layout.fields[at] = Field(<Storage> storage, infinity, self.nodes, &memory[0])
             self.layout.lines = NULL if lines is None else &lines[0]
@@ -93,17 +102,24 @@ def scan(bytes block, Py_ssize_t start, Py_ssize_t line, Rows first, Rows second
     cdef text_t at
     cdef Layout* layout
     cdef unsigned char letter
+    cdef Py_ssize_t misses = 0
+    cdef bint tries_plain = HAS_VECTORS and first.layout.is_plain
     cdef bint[256] is_skipped = [False] * 256
     for letter in skipped:
         is_skipped[letter] = True
 
     with nogil:
         while here < end:
+            if tries_plain and misses < MOST_MISSES and here - text >= WORD:
+                line -= first.layout.count
+                here = _take_plain_arcs(&first.layout, here, end)
+                line += first.layout.count
             at = _after_blanks(here)
             letter = at[0] | 0x20
             if letter == first.layout.letter or letter == second.layout.letter:
                 layout = &first.layout if letter == first.layout.letter else &second.layout
                 at = _take_row(layout, at + 1, line)
+                misses += layout == &first.layout
             elif is_skipped[letter] and strncmp(<const char*> at, NOTE, 13):
                 at = _line_end(at)
             if at == NULL or not _ends_line(at[0]):
@@ -112,6 +128,43 @@ def scan(bytes block, Py_ssize_t start, Py_ssize_t line, Rows first, Rows second
             line += 1
         at = _next_line(_line_end(here)) if here < end else end
     return here - text, at - text, line
+
+
+cdef text_t _take_plain_arcs(Layout* layout, text_t at, text_t end) noexcept nogil:
+    """Passes lines like ``a 1 2 0 9 5``, which are most of most files, but never the last.
+
+    It looks at WORD bytes before a line and WINDOW bytes from its start. All of a line is
+    loaded before anything is stored, since a processor may hold loads back behind stores.
+    """
+    cdef Field[MOST_FIELDS] fields
+    cdef uint64_t[MOST_FIELDS] sizes
+    cdef Py_ssize_t row = layout.count
+    cdef uint64_t stops, word, nodes = layout.fields[0].nodes
+    cdef size_t space, stop
+    cdef int place
+    memcpy(fields, layout.fields, sizeof(fields))
+    while end - at > WINDOW + 1 and row < layout.room and at[0] == layout.letter:
+        stops, stop = (non_digits(at) | 1ULL << WINDOW) & ~3ULL, 1
+        for place in range(MOST_FIELDS):
+            space, stop, stops = stop, lowest_bit(stops), stops & (stops - 1)
+            if at[space] != c" " or not space + 1 < stop <= space + 1 + WORD:
+                break
+            memcpy(&word, at + stop - WORD, WORD)
+            sizes[place] = value_of(word & LAST_DIGITS[stop - space - 1])
+        else:
+            # Node 0 wraps round, and so is too large.
+            if _ends_line(at[stop]) and sizes[0] - 1 < nodes and sizes[1] - 1 < nodes:
+                at = _next_line(at + stop)
+                for place in range(2):
+                    (<index_t*> fields[place].data)[row] = <index_t> (sizes[place] - 1)
+                for place in range(2, MOST_FIELDS):
+                    if sizes[place]:
+                        (<value_t*> fields[place].data)[row] = sizes[place]
+                row += 1
+                continue
+        break
+    layout.count = row
+    return at
 
 
 cdef inline text_t _take_row(Layout* layout, text_t at, Py_ssize_t line) noexcept nogil:
