@@ -126,6 +126,14 @@ def checked(problem, text, **options):
     return check(problem, read_solution(stream(text), problem), **options)
 
 
+@pytest.mark.parametrize("indent", ["", "\f"])
+def test_a_solution_passes_over_the_problems_lines_alone(indent):
+    answer = "s 39\nf 2 3 4\nf 1 2 4\nf 1 3 1\n" + indent
+    assert checked(CLEAN, answer + "n 1 5\n").objective == 39
+    with pytest.raises(FormatError, match=":5: a line must start with c, s or f, not 'not'"):
+        checked(CLEAN, answer + "not optimal\n")
+
+
 def test_solutions_of_other_solvers():
     flows = "f 2 3 4\nf 1 2 4\nf 1 3 1\n"
     for text in ("c by another\ns 39\n" + flows, flows, CLEAN + "s 39.0\n" + flows):

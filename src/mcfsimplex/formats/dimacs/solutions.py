@@ -16,6 +16,9 @@ from ..problem import in_own_terms, ranged_nodes, sign_of
 from ..source import Source
 from .lines import HEAD, TAIL, Field, Records, Scanner, is_comment, words_of
 
+# Some solvers repeat the problem above its solution.
+PROBLEM_LETTERS = ("p", "n", "a")
+
 
 def solution_lines(network: Network, solution: Solution) -> Iterator[str]:
     yield note("c", "status", solution.status)
@@ -34,7 +37,7 @@ def solution_lines(network: Network, solution: Solution) -> Iterator[str]:
 def read_solution(source: Source, network: Network) -> Solution:
     ranges, nodes = len(ranged_nodes(network)), network.num_nodes
     fields, most = (TAIL, HEAD, Field("flow")), network.num_arcs + ranges
-    scanner, notes = Scanner(source, b"an"), Notes()
+    scanner, notes = Scanner(source, b""), Notes()
     flows = scanner.first = Records("f", fields, nodes + bool(ranges), most, numbered=True)
     stated: Number | Status | None = None
     remarked = None
@@ -53,7 +56,7 @@ def read_solution(source: Source, network: Network) -> Solution:
                 if stated is not None:
                     raise ValueError("there is a second 's' line")
                 stated = status_in(line) or number("objective", " ".join(words))
-            elif letter != "p" and (stated is not None or len(flows)):
+            elif letter not in PROBLEM_LETTERS and (stated is not None or len(flows)):
                 raise ValueError(f"a line must start with c, s or f, not {quoted(letter)}")
     except FormatError:
         raise
