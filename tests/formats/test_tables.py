@@ -190,6 +190,13 @@ def workbook(**sheets):
     return content.getvalue()
 
 
+def test_a_number_that_a_workbook_holds_as_text_may_have_either_mark():
+    content = workbook(lanes=[["from", "to", "cost"], ["A", "B", "1.200"]])
+    with pytest.raises(FormatError, match=r":2: the cost '1\.200' may be 1\.200 or 1200"):
+        parsed(content, nodes={"A": 1, "B": -1})
+    assert parsed(content, nodes={"A": 1, "B": -1}, decimal=",").cost.tolist() == [1200]
+
+
 def with_saved_result(content, result):
     changed = io.BytesIO()
     with zipfile.ZipFile(stream(content)) as old, zipfile.ZipFile(changed, "w") as new:

@@ -99,8 +99,9 @@ class Amounts:
             return number(role, sign + next(iter(readings.values())))
         shown = self._marks(delimiter)
         mark = self._decimal or (next(iter(shown)) if len(shown) == 1 else None)
-        # Commas between cells go with decimal points, and points are the rule elsewhere too.
-        if not shown and (delimiter == "," or (delimiter != ";" and "." in text)):
+        # Commas between cells go with decimal points, and points are the rule in other text too.
+        # In a workbook or frame a number is text because some program could not read it.
+        if not shown and (delimiter == "," or (delimiter not in (";", None) and "." in text)):
             mark = mark or "."
         if mark is None:
             raise ValueError(
