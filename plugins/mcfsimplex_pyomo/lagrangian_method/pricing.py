@@ -1,6 +1,7 @@
 """The network that is left without the relaxed rows, solved for one cost after another."""
 
 import math
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -127,6 +128,5 @@ class Pricing:
 
 
 def _is_same_shape(one: Recognition, other: Recognition) -> bool:
-    return np.array_equal(one.node_origin, other.node_origin) and np.array_equal(
-        *((found.arc_origin, found.network.tail, found.network.head) for found in (one, other))
-    )
+    shape = attrgetter("node_origin", "arc_origin", "network.tail", "network.head")
+    return all(map(np.array_equal, shape(one), shape(other)))

@@ -1,5 +1,3 @@
 """The ``mcfsimplex`` command."""
 
-from .running import main
-
-__all__ = ["main"]
+from .running import main as main
