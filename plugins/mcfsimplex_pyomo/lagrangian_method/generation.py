@@ -75,7 +75,7 @@ class Generation:
         self._sides = Sides(split, priced.point)
         self._master = Master(self._sides, self._progress)
         self._centre = np.zeros(len(split.relaxed))
-        self._note_bound(self._centre, priced)
+        self._note_bound(self._centre, self._sides.tolls(self._centre), priced)
         self._progress.record()
         return True
 
@@ -84,11 +84,12 @@ class Generation:
         if mix.is_feasible:
             self._note_solution(mix.values)
         for multipliers in self._trials(mix):
-            priced = self._pricing.solve(master.weight, sides.tolls(multipliers))
+            tolls = sides.tolls(multipliers)
+            priced = self._pricing.solve(master.weight, tolls)
             assert priced is not None, "tolls have no part in feasibility"
             if master.weight:
-                self._note_bound(multipliers, priced)
-            elif sides.bound(0, multipliers, priced) > self._doubt(mix):
+                self._note_bound(multipliers, tolls, priced)
+            elif sides.bound(0, multipliers, tolls, priced) > self._doubt(mix):
                 break
             added = master.offer(Proposals.towards(sides, priced.point), mix)
             if priced.ray is not None:
@@ -117,22 +118,27 @@ class Generation:
         sizes = abs(self._sides.matrix) @ abs(mix.values) + 1
         return float(10 * TOLERANCE * abs(mix.multipliers) @ sizes)
 
-    def _note_bound(self, multipliers: Floats, priced: Priced) -> None:
-        bound = self._sides.bound(1, multipliers, priced)
+    def _note_bound(self, multipliers: Floats, tolls: Floats, priced: Priced) -> None:
+        bound = self._sides.bound(1, multipliers, tolls, priced)
         if bound > self._progress.lower:
             self._centre, self._proof = multipliers, (multipliers, priced)
             self._progress.improve(lower=bound)
 
     def _note_solution(self, values: Floats) -> None:
-        program = self._split.program
-        values = tidy(values, abs(values) + abs(self._sides.base)).clip(
-            program.lower, program.upper
-        )
-        self._least = min(self._least, float((program.cost * values).sum()))
-        whole = np.where(program.integer, np.rint(values), values)
-        cost = float((program.cost * whole).sum())
-        if cost <= self._progress.upper and abs(whole - values).max(initial=0) <= TOLERANCE:
-            self.values = whole + 0.0
+        program, base = self._split.program, self._sides.base
+        # Few columns move, and the others are as clean as the network left them.
+        moved, values = np.flatnonzero(values != base), values + 0.0
+        tidied = tidy(values[moved], abs(values[moved]) + abs(base[moved]))
+        values[moved] = tidied.clip(program.lower[moved], program.upper[moved]) + 0.0
+        cost = float((program.cost * values).sum())
+        self._least = min(self._least, cost)
+        if program.integer.any():
+            whole = np.where(program.integer, np.rint(values), values) + 0.0
+            if abs(whole - values).max() > TOLERANCE:
+                return
+            values, cost = whole, float((program.cost * whole).sum())
+        if cost <= self._progress.upper:
+            self.values = values
             self._progress.improve(upper=cost)
 
     def _is_within_gap(self, cost: float) -> bool:

@@ -17,8 +17,10 @@ from .splitting import Indices
 
 # A breach costs this many times the median cost, which boxes the first multipliers in.
 PENALTY = 64
-# A proposal that has had no share in this many mixes is dropped.
+# A proposal that has had no share in this many mixes is dropped, once that frees this
+# share of them all.
 MOST_IDLE = 20
+WORTH_DROPPING = 0.1
 # New columns leave the last basis feasible.
 PRIMAL_SIMPLEX = 4
 ABSENT = -1
@@ -76,7 +78,7 @@ class Master:
         size = abs(proposals.usage) @ abs(mix.multipliers) + abs(rent) + abs(cost)
         least = TOLERANCE / 2 * self._sides.money + TOLERANCE / 100 * size
         better = np.flatnonzero(gain > least)
-        self._add(proposals[better], 0, math.inf)
+        self._add(proposals if len(better) == len(proposals) else proposals[better], 0, math.inf)
         return len(better)
 
     def seek_feasibility(self) -> None:
@@ -159,7 +161,8 @@ class Master:
             (self._shares != 0) | (self._held.block == NO_BLOCK), 0, self._idle + 1
         )
         is_stale = self._idle > MOST_IDLE
-        if not is_stale.any() or objective + TOLERANCE * (1 + abs(objective)) > self._dropped_at:
+        has_gained = objective + TOLERANCE * (1 + abs(objective)) <= self._dropped_at
+        if not has_gained or is_stale.sum() <= WORTH_DROPPING * len(is_stale):
             return
         basic = self._highs.model.getBasicVariables()[1]
         is_stale[basic[basic >= 0]] = False

@@ -47,7 +47,8 @@ class Sides:
 
     def tolls(self, multipliers: Floats) -> Floats:
         """What they add to the cost of each column."""
-        return self.by_column @ -multipliers
+        priced = np.flatnonzero(multipliers)
+        return -multipliers[priced] @ self.matrix[priced]
 
     def shortened(self, multipliers: Floats) -> Floats:
         """Multipliers nearby, of the same signs, whose tolls are short decimals."""
@@ -56,10 +57,10 @@ class Sides:
         decimals = MULTIPLIER_DIGITS - math.ceil(math.log10(largest or 1))
         return duals.round(min(decimals, 300)) * self._unit
 
-    def bound(self, weight: float, multipliers: Floats, priced: Priced) -> float:
+    def bound(self, weight: float, multipliers: Floats, tolls: Floats, priced: Priced) -> float:
         """The Lagrangian function, which no solution's `weight` times its cost is below."""
         program, loose = self.split.program, self.split.loose
-        cost = weight * program.cost + self.tolls(multipliers)
+        cost = weight * program.cost + tolls
 
         def doubt() -> Floats:
             size = weight * abs(program.cost) + abs(multipliers) @ self._sizes
