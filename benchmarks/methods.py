@@ -1,6 +1,5 @@
 """`auto` against each peer at its best, and the other methods and threads."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,9 +9,12 @@ import mcfsimplex as mcf
 import peers
 from arrays import peak_bytes
 from families import FAMILIES, MORE_FAMILIES, Instance, shuffled, sparse
-from timing import Timed, clocked, geometric_mean, heading, race, require_agreement, row
+from timing import Timed, clocked, geometric_mean, heading, race, row
 
-OUR_METHODS = ("primal_simplex", "cost_scaling", "relaxation", "successive_shortest_path")
+OUR_METHODS = (
+    *("primal_simplex", "dual_simplex", "cost_scaling", "relaxation"),
+    *("successive_shortest_path", "capacity_scaling"),
+)
 LARGEST = ("sparse", "road", "supply_chain")
 
 
@@ -60,33 +62,25 @@ def auto_shuffled(seed: int, rounds: int) -> None:
     _against_the_best("auto on shuffled arcs and nodes", variants, rounds)
 
 
-def own_best(seed: int, _rounds: int) -> None:
-    heading(
-        "auto against our own best method: seconds",
-        "Family",
-        "auto",
-        "Best",
-        "Its time",
-        "Multiple",
-    )
+def own_best(seed: int, rounds: int) -> None:
+    columns = "Family", "auto", "Best", "Its time", "Multiple"
+    heading("auto against our own best method: seconds", *columns)
     for name, instance in _instances(seed, 1, tuple(FAMILIES)):
-        chosen, seconds = clocked(partial(peers.ours, instance)), {}
-        for method in OUR_METHODS:
-            solve = partial(
-                _if_optimal, instance, algorithm=method, time_limit=1.5 * chosen.seconds
-            )
-            result = clocked(solve)
-            if result.optimum is not None:
-                require_agreement({"auto": chosen.optimum, method: result.optimum})
-                seconds[method] = result.seconds
-        best = min(seconds, key=seconds.__getitem__, default="none in time")
-        row(
-            name,
-            chosen.seconds,
-            best,
-            seconds.get(best, math.nan),
-            chosen.seconds / seconds.get(best, math.nan),
-        )
+        best = _fastest_method(instance)
+        contenders = {key: partial(peers.ours, instance, algorithm=key) for key in ("auto", best)}
+        chosen, named = race(contenders, rounds).values()
+        row(name, chosen, best, named, chosen / named)
+
+
+def _fastest_method(instance: Instance) -> str:
+    """Each has one try, which ends once it is behind the best so far."""
+    seconds: dict[str, float] = {}
+    for method in OUR_METHODS:
+        limit = min(seconds.values(), default=None)
+        result = clocked(partial(_if_optimal, instance, algorithm=method, time_limit=limit))
+        if result.optimum is not None:
+            seconds[method] = result.seconds
+    return min(seconds, key=seconds.__getitem__)
 
 
 def _if_optimal(instance: Instance, **options: object) -> object:
