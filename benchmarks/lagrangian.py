@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 import mcfsimplex as mcf
 import mcfsimplex_pyomo
-from timing import clocked, heading, race, row
+from timing import clocked, heading, race, require_agreement, row
 
 ARCS_A_NODE = 5
 # The share of an arc's load that may stay on it, where a capacity is made to bite.
@@ -67,29 +67,29 @@ def decompose(model: pyo.ConcreteModel, relax: object) -> float:
     return float(results.problem.upper_bound)
 
 
-def highs(model: pyo.ConcreteModel, loads: bool = True, **options: object) -> float | None:
-    """None if it has not finished in time, when there is nothing to load."""
-    results = pyo.SolverFactory("highs").solve(model, options=options, load_solutions=loads)
-    return float(results.problem.upper_bound) if pyo.check_optimal_termination(results) else None
+def highs(model: pyo.ConcreteModel, **options: object) -> float:
+    results = pyo.SolverFactory("highs").solve(model, options=options)
+    pyo.assert_optimal_termination(results)
+    return float(results.problem.upper_bound)
 
 
 def lagrangian(seed: int, rounds: int) -> None:
-    """The ratios are to the faster of HiGHS's methods. Its default is slow, and runs once."""
+    """HiGHS's presolve can take a minute here, so its default settings run once a model."""
     heading(
         "20 commodities on 5,000 arcs, with duals: seconds",
         *("Sources of each", "Binding", "Ours", "Ours, finding the rows"),
-        *("HiGHS", "HiGHS, interior point", "Ratio", "Ratio, finding the rows"),
+        *("HiGHS", "Ratio", "HiGHS without presolve", "Ratio"),
     )
     for terminals, squeezed in CASES:
         model = multicommodity(20, 5000, terminals, squeezed, seed)
+        default = clocked(partial(highs, model))
         contenders = {
-            "interior point": partial(highs, model, solver="ipm"),
+            "tuned": partial(highs, model, presolve="off"),
             "given": partial(decompose, model, [model.shared]),
             "found": partial(decompose, model, None),
         }
-        interior, ours, finding = race(contenders, rounds).values()
+        tuned, ours, finding = race(contenders, rounds).values()
+        require_agreement({"default": default.optimum, "ours": pyo.value(model.cost)})
         binding = sum(abs(model.dual[limit]) > 1e-7 for limit in model.shared.values())
-        default = clocked(partial(highs, model, loads=False, time_limit=2 * interior))
-        shown = default.seconds if default.optimum is not None else f"over {default.seconds:.3g}"
-        best = min(interior, default.seconds)
-        row(terminals, binding, ours, finding, shown, interior, best / ours, best / finding)
+        peers = default.seconds, default.seconds / ours, tuned, tuned / ours
+        row(terminals, binding, ours, finding, *peers)
