@@ -98,6 +98,11 @@ def test_options_name_other_headings():
     assert_expected(read(arcs, NODES.replace("supply", "Angebot"), supply="Angebot", **names))
 
 
+def test_equal_limits_are_one_number():
+    problem = read(nodes="node,min supply,max supply\nMalmö,0.5,\n007,-0.0,0.0\nNA,,0\n")
+    assert_same(parsed(written(problem, "dimacs")), problem)
+
+
 def test_supplies_may_be_limits():
     nodes = NODES.replace(",1500", ",2000")
     assert mcf.solve(read(nodes=nodes)).status == "infeasible"

@@ -143,7 +143,8 @@ def _limits(may_keep: bool, supply: Any, demand: Any, least: Any, most: Any) -> 
         least = -math.inf if supply is None else 0 if may_keep and supply > 0 else supply
     if most is None:
         most = math.inf if supply is None else supply
-    return least, most
+    # Equal limits are one number, as in every other format, even -0.0 and 0.0.
+    return least, least if least == most else most
 
 
 def _is_total(name: Hashable, columns: list[list[Any]]) -> bool:
