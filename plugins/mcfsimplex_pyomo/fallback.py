@@ -34,12 +34,12 @@ def solve_with(name: str, model: Any, tee: Sequence[Any], time_limit: float | No
         hint = ' Install it with: pip install "mcfsimplex[highs]"' if "highs" in name else ""
         raise mcf.InputError(f"the fallback solver {name!r} is not available.{hint}")
     legacy = solver.solve(model, tee=bool(tee), timelimit=time_limit, load_solutions=False)
-    return _converted(model, legacy)
+    return _converted(model, solver, legacy)
 
 
-def _converted(model: Any, legacy: Any) -> new.Results:
+def _converted(model: Any, solver: Any, legacy: Any) -> new.Results:
     results = new.Results()
-    loader = results.solution_loader = _LegacyLoader(model, legacy)
+    loader = results.solution_loader = _LegacyLoader(model, solver, legacy)
     matches = (
         condition
         for condition, old in new.legacy_termination_condition_map.items()
@@ -57,8 +57,8 @@ def _converted(model: Any, legacy: Any) -> new.Results:
 
 
 class _LegacyLoader(SolutionLoader):
-    def __init__(self, model: Any, legacy: Any) -> None:
-        self._pyomo_model, self._legacy = model, legacy
+    def __init__(self, model: Any, solver: Any, legacy: Any) -> None:
+        self._pyomo_model, self._solver, self._legacy = model, solver, legacy
 
     def get_number_of_solutions(self) -> int:
         failed = str(self._legacy.solver.termination_condition) in ("infeasible", "unbounded")
@@ -71,6 +71,9 @@ class _LegacyLoader(SolutionLoader):
         return dict(self._entries("constraint", "Dual", cons_to_load).items())
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Mapping[Any, float]:
+        # Pyomo 6.10 leaves them out of the results of its APPSI solvers.
+        if self.get_number_of_solutions() and hasattr(self._solver, "get_reduced_costs"):
+            return ComponentMap(self._solver.get_reduced_costs(vars_to_load))
         return self._entries("variable", "Rc", vars_to_load)
 
     def evaluate(self, objective: Objective) -> float:

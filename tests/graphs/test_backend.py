@@ -54,7 +54,9 @@ def test_networkx_own_tests_pass_and_every_call_reaches_us(tmp_path):
     *_, summary, counts = done.stdout.splitlines()
     made, reached = map(int, counts.split())
     print(summary, f"{reached} of {made} flow calls reached the backend")
-    assert int(summary.split()[0]) >= 50
+    # These two files hold 41 tests in networkx 3.4.
+    has_grown = tuple(map(int, nx.__version__.split(".")[:2])) >= (3, 6)
+    assert int(summary.split()[0]) >= (50 if has_grown else 41)
     assert made == reached > 100
 
 

@@ -245,7 +245,12 @@ def highs_optimum(program):
         options = {"presolve": False, "mip_rel_gap": 0, "time_limit": 10}
         return milp(cost, constraints=rows, bounds=bounds, integrality=integer, options=options)
 
-    if (program.lower > program.upper).any() or run(0 * program.cost, program.integer).status == 2:
+    # The HiGHS in SciPy 1.13 misses an empty row that excludes zero.
+    is_empty = ~dense(program).any(axis=1)
+    excludes_zero = (program.row_lower > 0) | (program.row_upper < 0)
+    if (program.lower > program.upper).any() or (is_empty & excludes_zero).any():
+        return "infeasible", None
+    if run(0 * program.cost, program.integer).status == 2:
         return "infeasible", None
     if run(program.cost, False).status != 0:
         return "unbounded", None
