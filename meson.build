@@ -27,7 +27,7 @@ compiled = {
     'answer', 'arcs', 'basis', 'budget', 'canceling', 'classic_pricing', 'crossover', 'dual',
     'edits', 'excerpt', 'heap', 'incidence', 'invariants', 'leaving', 'mean_cycles', 'node_queue',
     'parallel_pricing', 'pivot', 'price_refinement', 'pricing', 'primal', 'push_relabel',
-    'relaxation', 'residual', 'shortest_paths', 'spanning', 'starts', 'stepper', 'tree',
+    'relaxation', 'residual', 'shortest_paths', 'spanning', 'spread', 'starts', 'stepper', 'tree',
   ],
   'src/mcfsimplex/numerics': ['loops', 'settle'],
   'src/mcfsimplex/lp': ['kernels'],

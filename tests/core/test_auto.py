@@ -38,36 +38,110 @@ def narrow_arcs(cost):
     )
 
 
-@pytest.mark.parametrize(
-    "cost",
-    [
-        lambda arcs: np.random.default_rng(1).integers(1, 10_000, arcs),
-        lambda arcs: np.random.default_rng(1).uniform(1, 10_000, arcs),
-    ],
-)
+def long_and_narrow(cost):
+    """Each chord spans a hundredth of the ring at most."""
+    wide = narrow_arcs(cost)
+    head = np.append(wide.head[:NODES], (wide.tail + wide.head % 60 - 30)[NODES:] % NODES)
+    return mcf.Network(wide.tail, head, wide.cost, wide.supply, wide.capacity)
+
+
+def whole(arcs):
+    return np.random.default_rng(1).integers(1, 10_000, arcs)
+
+
+def fractional(arcs):
+    return np.random.default_rng(1).uniform(1, 10_000, arcs)
+
+
+def proven(network):
+    solution = mcf.solve(network)
+    mcf.verify(network, solution)
+    return solution.stats
+
+
+@pytest.mark.parametrize("cost", [whole, fractional])
 @pytest.mark.parametrize(
     ("build", "first"),
     [
         (assignment, "relaxation"),
         (few_paths, "successive_shortest_path"),
         (negative_cycles, "cost_scaling"),
-        (narrow_arcs, "cost_scaling"),
+        (long_and_narrow, "cost_scaling"),
     ],
 )
 def test_the_choice_follows_the_structure_and_hands_over(build, first, cost, monkeypatch):
     monkeypatch.setattr(choice, "LARGE_ASSIGNMENT", NODES)
     monkeypatch.setattr(choice, "LARGE", NODES)
     network = build(cost)
-    solution = mcf.solve(network)
-    mcf.verify(network, solution)
-    assert solution.stats.algorithm.startswith(first)
-    assert "handed over" not in solution.stats.reason
+    stats = proven(network)
+    assert stats.algorithm.startswith(first)
+    assert "too many steps" not in stats.reason
 
     monkeypatch.setattr(choice, "STEPS_PER_ARC", 0.02)
-    solution = mcf.solve(network)
-    mcf.verify(network, solution)
-    assert solution.stats.algorithm == f"{first}+primal_simplex"
-    assert "handed over" in solution.stats.reason
+    stats = proven(network)
+    assert stats.algorithm == f"{first}+primal_simplex"
+    assert "handed over" in stats.reason
+
+
+@pytest.mark.parametrize("cost", [whole, fractional])
+def test_the_dual_simplex_takes_short_paths_over_narrow_arcs_and_can_give_way(cost, monkeypatch):
+    assert proven(narrow_arcs(cost)).algorithm.startswith("dual_simplex")
+
+    monkeypatch.setattr(choice, "DUAL_STEPS", 0.05)
+    stats = proven(narrow_arcs(cost))
+    assert stats.algorithm == "dual_simplex+primal_simplex"
+    assert stats.reason.endswith("gave way to primal_simplex")
+
+
+def test_the_dual_simplex_is_kept_from_ties_and_long_paths():
+    for network in narrow_arcs(lambda arcs: whole(arcs) % 10), long_and_narrow(whole):
+        assert proven(network).algorithm == "primal_simplex"
+
+
+def test_a_hub_does_not_make_paths_count_as_short():
+    long, spokes = long_and_narrow(whole), np.arange(1, NODES)
+    network = mcf.Network(
+        np.append(long.tail, spokes),
+        np.append(long.head, 0 * spokes),
+        np.append(long.cost, 0 * spokes + 10**6),
+        long.supply,
+        np.append(long.capacity, 0 * spokes + 1),
+    )
+    assert proven(network).algorithm == "primal_simplex"
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """The dual simplex gives way to the primal, and that to cost scaling."""
+    monkeypatch.setattr(choice, "DUAL_STEPS", 0.05)
+    monkeypatch.setattr(choice, "LEAST_FOR_A_RESTART", NODES)
+    monkeypatch.setattr(choice, "PIVOTS_PER_NODE", 1)
+
+
+@pytest.mark.parametrize("cost", [whole, fractional])
+def test_a_solver_stays_warm_after_methods_have_given_way(cost, impatient):
+    solver = mcf.Solver(narrow_arcs(cost))
+    first = solver.solve()
+    mcf.verify(solver.network, first)
+    assert first.stats.reason.endswith("gave way to cost_scaling")
+    solver.set_cost(np.flatnonzero(first.flow)[-3:], 9_999)
+    second = solver.solve()
+    mcf.verify(solver.network, second)
+    assert second.stats.iterations < first.stats.iterations / 10
+
+
+def test_limits_and_infeasibility_outlast_giving_way(impatient):
+    network = narrow_arcs(whole)
+    iterations = proven(network).iterations
+    for limit in range(1, iterations, iterations // 12):
+        stopped = mcf.solve(network, iteration_limit=limit)
+        assert (stopped.status, stopped.stats.iterations) == ("iteration_limit", limit)
+
+    capacity = np.minimum(network.capacity, 5)
+    short = mcf.Network(network.tail, network.head, network.cost, network.supply, capacity)
+    solution = mcf.solve(short)
+    mcf.verify(short, solution)
+    assert solution.status == "infeasible"
 
 
 def test_a_dense_network_starts_from_its_cheap_arcs():

@@ -1,4 +1,4 @@
-"""How `auto` chooses: by a few counts that take one pass over the data."""
+"""How `auto` chooses: by a few counts that take a few passes over the data."""
 
 import math
 from typing import Any, NamedTuple
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .problem import Indices, Problem
+from .spread import is_within_hops
 from .starts import cheap_arcs
 
 # Below this many nodes the simplex method is never far from the best.
@@ -18,10 +19,19 @@ SPARSE_DEGREE = 32
 CORE_DEGREE, LEAST_FOR_A_CORE = 5, 1_000
 # Relaxation overtakes the simplex on assignments from this many nodes.
 LARGE_ASSIGNMENT = 15_000
-# The scaling pass ends at this share of the largest cost, and pivots do the rest.
+# The scaling pass ends at this share of twice the median cost, and pivots do the rest.
 COARSE_EPSILON = 1 / 300
 # Any other method hands over to the simplex after this many steps an arc, times log2(n).
 STEPS_PER_ARC = 60
+# The dual simplex needs this many different costs, and gets this many steps an arc, times sqrt(n).
+VARIED_COSTS, DUAL_STEPS = 50, 5
+# On a huge network it beats scaling only if a terminal's amount fills this many arcs.
+HUGE_CONGESTION = 4
+# Where the primal simplex does well it makes some 2 to 7 pivots a node. Beyond this many,
+# scaling from the start is faster than going on.
+PIVOTS_PER_NODE, LEAST_FOR_A_RESTART = 10, 10_000
+
+_SPREAD = np.arange(1024) * (math.sqrt(5) - 1) / 2 % 1
 
 
 class Choice(NamedTuple):
@@ -31,6 +41,9 @@ class Choice(NamedTuple):
     steps: int = 0
     # The arcs to solve on first.
     core: Indices | None = None
+    # A simplex method that runs out of `steps` (dual) or `pivots` (primal) gives way to this.
+    pivots: int = 0
+    otherwise: "Choice | None" = None
 
 
 def choose(problem: Problem) -> Choice:
@@ -46,7 +59,6 @@ def choose(problem: Problem) -> Choice:
         return Choice("primal_simplex", "the simplex method suits a network of few nodes")
 
     steps = int(STEPS_PER_ARC * arcs * math.log2(nodes))
-    coarse = {"last_epsilon": COARSE_EPSILON}
     amounts = np.abs(problem.supply[problem.supply != 0])
     units = amounts.sum(dtype=float) / (2 * amounts.min()) if len(amounts) else 0
     negative = np.count_nonzero(problem.cost < 0)
@@ -59,20 +71,60 @@ def choose(problem: Problem) -> Choice:
         if units < nodes and nodes >= LARGE_ASSIGNMENT:
             reason = "relaxation suits a sparse assignment, whose paths are short"
             return Choice("relaxation", reason, None, steps // 4)
-    elif negative > nodes / 2:
-        reason = "coarse cost scaling, then pivots, suits many negative cycles"
-        return Choice("cost_scaling", reason, coarse, steps)
-    elif not negative and len(amounts) and _has_few_paths(problem, amounts, units):
+        return Choice("primal_simplex", "the simplex method suits a transport network")
+    if negative > nodes / 2:
+        return _scaling(problem, steps, "many negative cycles")
+    if not negative and len(amounts) and _has_few_paths(problem, amounts, units):
         reason = "shortest paths suit a network with few units of flow"
         return Choice("successive_shortest_path", reason, None, steps)
-    elif nodes > LARGE and len(amounts) > HANDFUL:
+
+    choice = _by_size(problem, amounts, steps)
+    if not negative and _suits_the_dual(problem):
+        reason = "the dual simplex suits short paths that fill their arcs"
+        allowance = int(DUAL_STEPS * arcs * math.sqrt(nodes))
+        return Choice("dual_simplex", reason, steps=allowance, otherwise=choice)
+    return choice
+
+
+def _by_size(problem: Problem, amounts: np.ndarray, steps: int) -> Choice:
+    nodes, arcs = len(problem.supply), len(problem.tail)
+    if nodes > LARGE and len(amounts) > HANDFUL:
         if nodes > HUGE and len(amounts) < nodes / 10:
-            reason = "coarse cost scaling, then pivots, suits a huge network with few terminals"
-            return Choice("cost_scaling", reason, coarse, steps)
+            return _scaling(problem, steps, "a huge network with few terminals")
         if np.count_nonzero(problem.width < np.median(amounts)) > arcs / 2:
-            reason = "coarse cost scaling, then pivots, suits a large network of narrow arcs"
-            return Choice("cost_scaling", reason, coarse, steps)
-    return Choice("primal_simplex", "no structure favours another method over the simplex")
+            return _scaling(problem, steps, "a large network of narrow arcs")
+    choice = Choice("primal_simplex", "no structure favours another method over the simplex")
+    if nodes < LEAST_FOR_A_RESTART:
+        return choice
+    return choice._replace(pivots=PIVOTS_PER_NODE * nodes, otherwise=_scaling(problem, steps, ""))
+
+
+def _scaling(problem: Problem, steps: int, what: str) -> Choice:
+    # A few penalties, far above the other costs, must not end the pass before it has begun.
+    costs = np.abs(_sample(problem.cost))
+    largest = max(problem.cost.max(initial=0), -problem.cost.min(initial=0))
+    share = min(1, 2 * np.median(costs[costs > 0]) / largest) if costs.any() else 1
+    reason = f"coarse cost scaling, then pivots, suits {what}"
+    return Choice("cost_scaling", reason, {"last_epsilon": share * COARSE_EPSILON}, steps)
+
+
+def _suits_the_dual(problem: Problem) -> bool:
+    """Its long steps fill many arcs at once. It stalls on ties, and on long paths its cuts
+    are large."""
+    supply = problem.supply
+    sides = supply[supply > 0], -supply[supply < 0]
+    widths, congestion = _sample(problem.width), HUGE_CONGESTION if len(supply) > HUGE else 1
+    return bool(
+        all(len(side) for side in sides)
+        and np.count_nonzero(widths <= min(map(np.median, sides)) / congestion) > len(widths) / 2
+        and len(np.unique(_sample(problem.cost))) >= VARIED_COSTS
+        and is_within_hops(problem, len(supply).bit_length() // 2 + 1)
+    )
+
+
+def _sample(column: np.ndarray) -> np.ndarray:
+    """Spread by the golden ratio, as a stride could fall in step with the arcs' order."""
+    return column[(_SPREAD * len(column)).astype(np.intp)] if len(column) else column
 
 
 def _has_few_paths(problem: Problem, amounts: np.ndarray, units: float) -> bool:

@@ -1,5 +1,7 @@
 """The primal network simplex method."""
 
+from libc.stdint cimport INT64_MAX
+
 from .basis cimport Basis
 from .budget cimport Budget
 from .invariants cimport CHECKED, check_tree
@@ -8,22 +10,23 @@ from .tree cimport is_scattered
 from .types cimport NONE, index_t, value_t
 
 
-def primal_simplex(Basis basis, Budget budget, pricing):
+def primal_simplex(Basis basis, Budget budget, pricing, value_t last_pivot=INT64_MAX):
     """Pivot until the basis is optimal or the budget is spent, and return True.
 
+    The budget counts as spent once it has `last_pivot` pivots.
     Only a strongly feasible basis is safe from cycling. If another stalls, return False.
     """
     cdef Pricing rule = pricing(basis.arcs, basis.tree)
     cdef int stalled
     try:
         with nogil:
-            stalled = _pivot_loop(basis, rule, budget)
+            stalled = _pivot_loop(basis, rule, budget, last_pivot)
     finally:
         rule.close()
     return not stalled
 
 
-cdef int _pivot_loop(Basis basis, Pricing rule, Budget budget) except -1 nogil:
+cdef int _pivot_loop(Basis basis, Pricing rule, Budget budget, value_t last_pivot) except -1 nogil:
     cdef value_t cycle = 0, stalled = 0
     cdef index_t entering
     while True:
@@ -32,7 +35,7 @@ cdef int _pivot_loop(Basis basis, Pricing rule, Budget budget) except -1 nogil:
         rule.priced = 0
         entering = rule.select()
         budget.arcs_priced += rule.priced
-        if entering == NONE:
+        if entering == NONE or budget.pivots >= last_pivot:
             return 0
         if not budget.allows_work(rule.priced + cycle + basis.pivot.shifted):
             return 0

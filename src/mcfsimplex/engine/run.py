@@ -58,14 +58,19 @@ class Run:
 
     def solve(self, problem: Problem, start: Start | None = None) -> Basis:
         """An optimal basis, unless the budget runs out. From a start, only pivots are made."""
-        basis = self.first_basis(problem) if start is None else Basis(problem, start)
-        if start is None and self.algorithm == "dual_simplex":
-            self.restore_feasibility(basis, problem)
+        if start is None:
+            return self.solve_afresh(problem)
+        basis = Basis(problem, start)
         self.resume(basis, problem.supply)
         return basis
 
-    def first_basis(self, problem: Problem, earlier: Basis | None = None) -> Basis:
-        """Where the pivots begin. Relaxation goes on from an `earlier` basis."""
+    def solve_afresh(
+        self,
+        problem: Problem,
+        earlier: Basis | None = None,
+        keep: Callable[[Basis], None] = lambda _: None,
+    ) -> Basis:
+        """Relaxation goes on from an `earlier` basis. `keep` gets each basis that is begun."""
         choice = Choice(self.algorithm, "")
         if self.algorithm == "auto" and self.pricing is None:
             choice = choose(problem)
@@ -74,6 +79,30 @@ class Run:
             choice = choice._replace(
                 settings={"flow": earlier.flow(), "potential": earlier.potential()}
             )
+        while True:
+            basis = self.first_basis(problem, choice)
+            keep(basis)
+            has_given_up = self._pivot(basis, problem, choice)
+            if not has_given_up or choice.otherwise is None or self.budget.exhausted:
+                return basis
+            choice = choice.otherwise
+            self.reason += f"; it took too many steps, and gave way to {choice.algorithm}"
+
+    def _pivot(self, basis: Basis, problem: Problem, choice: Choice) -> bool:
+        """Pivot from the first basis. Returns whether the choice's allowance ran out."""
+        budget = self.budget
+        if choice.algorithm == "dual_simplex":
+            budget.step_limit = budget.steps + choice.steps if choice.steps else NO_LIMIT
+            self.restore_feasibility(basis, problem, is_chosen=True)
+            has_given_up, budget.step_limit = budget.steps > budget.step_limit, NO_LIMIT
+            if has_given_up:
+                return True
+        last_pivot = budget.pivots + choice.pivots if choice.pivots else NO_LIMIT
+        self.resume(basis, problem.supply, last_pivot)
+        return budget.pivots >= last_pivot
+
+    def first_basis(self, problem: Problem, choice: Choice) -> Basis:
+        """Where the pivots begin."""
         if choice.algorithm in FLOW_METHODS:
             basis = Basis(problem, self._by_flow_method(problem, choice))
             if self.algorithm == "auto":
@@ -110,10 +139,10 @@ class Run:
         budget.step_limit = NO_LIMIT
         return crossover(graph, potential)
 
-    def restore_feasibility(self, basis: Basis, problem: Problem) -> None:
+    def restore_feasibility(self, basis: Basis, problem: Problem, is_chosen: bool = False) -> None:
         """Bring the tree's flows within their bounds: by dual pivots as far as they are
         wanted and get anywhere, and then by artificial arcs."""
-        is_asked = self.algorithm == "dual_simplex"
+        is_asked = is_chosen or self.algorithm == "dual_simplex"
         if self.algorithm != "primal_simplex" and basis.rebalance(problem.supply, Repair.LOOSE):
             shifted, before = edits.shift_costs(basis, flip=is_asked), self.budget.iterations
             if is_asked:
@@ -127,11 +156,11 @@ class Run:
                 edits.reprice(basis, shifted, problem.cost)
         basis.rebalance(problem.supply, Repair.FEASIBLE)
 
-    def resume(self, basis: Basis, supply: Values) -> None:
+    def resume(self, basis: Basis, supply: Values, last_pivot: int = NO_LIMIT) -> None:
         before = self.budget.iterations
         can_share = LEAST_SHARED_ARCS <= basis.arc_count <= MOST_SHARED_DEGREE * len(supply)
         pricing = self.pricing or (Scouted if can_share and self.threads > 1 else AdaptiveList)
-        if not primal_simplex(basis, self.budget, pricing):
+        if not primal_simplex(basis, self.budget, pricing, last_pivot):
             self.strengthen(basis, supply)
         self._note("primal_simplex", before)
 

@@ -92,13 +92,15 @@ class Memory:
         basis = None
         if hint and self.met:
             basis = engine.Basis(problem, _start(hint, *self.met, problem), engine.Repair.LOOSE)
-        is_hinted = basis is not None and run.can_resume
-        if basis is None or not is_hinted:
-            basis = run.first_basis(problem, basis)
-        if self.keeps:
-            self.hint, self.kept = None, KeptBasis(basis, problem)
-        if is_hinted or run.algorithm == "dual_simplex":
-            run.restore_feasibility(basis, problem)
+
+        def keep(begun: engine.Basis) -> None:
+            if self.keeps:
+                self.hint, self.kept = None, KeptBasis(begun, problem)
+
+        if basis is None or not run.can_resume:
+            return run.solve_afresh(problem, basis, keep)
+        keep(basis)
+        run.restore_feasibility(basis, problem)
         run.resume(basis, problem.supply)
         return basis
 

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import IO, Any
 
 from ..engine.basis import Basis
+from ..engine.choice import Choice
 from ..engine.problem import Problem
 from ..engine.rules import PRIMAL_RULES
 from ..engine.run import Run
@@ -24,7 +25,7 @@ from .walk import Replay, Walk
 class _StarRun(Run):
     """A solve may find a better start than the star, and would then make other pivots."""
 
-    def first_basis(self, problem: Problem, earlier: Basis | None = None) -> Basis:
+    def first_basis(self, problem: Problem, choice: Choice) -> Basis:
         return Basis(problem)
 
 

@@ -1,0 +1,3 @@
+from .problem import Problem
+
+def is_within_hops(problem: Problem, hops: int) -> bool: ...

@@ -1,0 +1,36 @@
+"""Whether a network spreads out like a random one, or is long like a grid or a time line."""
+
+import numpy as np
+
+from .types cimport flag_t, index_t
+
+# A node with this many times the mean number of arcs, as a dummy has, makes no path short.
+cdef Py_ssize_t HUB = 3
+
+
+def is_within_hops(problem, flag_t hops):
+    """Whether half the nodes lie this near to an ordinary one, along or against the arcs."""
+    cdef const index_t[::1] tail = problem.tail, head = problem.head
+    cdef Py_ssize_t arc, node, nodes = len(problem.supply), arcs = tail.shape[0], reached = 0
+    cdef index_t[::1] degree = np.zeros(nodes, np.int32)
+    # The hop that reached each node, counting the first node's as 1.
+    cdef flag_t[::1] hop = np.zeros(nodes, np.uint8)
+    cdef flag_t last, at_tail, at_head
+    with nogil:
+        for arc in range(arcs):
+            degree[tail[arc]] += 1
+            degree[head[arc]] += 1
+        for node in range(nodes):
+            if degree[node] * nodes > HUB * 2 * arcs:
+                hop[node] = hops + 2
+            elif degree[node] * nodes >= arcs and not reached:
+                hop[node] = reached = 1
+        for last in range(1, hops + 1):
+            for arc in range(arcs):
+                at_tail, at_head = hop[tail[arc]], hop[head[arc]]
+                if (at_tail + at_head == last) & ((at_tail == 0) | (at_head == 0)):
+                    hop[tail[arc] if at_head else head[arc]] = last + 1
+                    reached += 1
+            if 2 * reached >= nodes:
+                break
+    return 2 * reached >= nodes
