@@ -30,6 +30,8 @@ SEEDS = [
     "p max 4 4\nn 1 s\nn 4 t\na 1 2 5\na 2 4 free\na 1 3 2.5\na 3 4 1\n",
     "p asn 5 4\nn 1\nn 2\na 1 3 4\na 1 4 2\na 2 4 1\na 2 5 7\n",
     "p min 12 12\n" + "".join(f"a {n} {13 - n} {n % 2} {5**n} {3**n}\n" for n in range(1, 13)),
+    "p min 9 8\n"
+    + "".join(f"a {n} 9 0.{n} free {n / 7}\na 9 {n} 0 {7**n / 3} 1.\n" for n in (1, 3, 7, 8)),
     "3 4\n1 2 9 1\n2 3 9 2\n1 3 2 2\n1 1 5 0\n-7 0 5\n",
     "2 2\n1 2 9 1\n1 2 3 0\n-4 4\n",
 ]

@@ -212,3 +212,33 @@ def test_integers_of_every_length_and_the_line_of_a_fault(ending):
     for fault in ("a 0 9 0 1 1", "a 1 10 0 1 1", "a 1 9 0 1", "a 1 9 0 1 1 1", "a 1 9 0 1 1:"):
         with pytest.raises(FormatError, match=":201: "):
             parsed(ending.join([*lines[:200], fault, *lines[201:]]))
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_decimals_of_every_length_are_rounded_as_python_rounds_them(ending):
+    rng = random.Random(2)
+
+    def digits(most):
+        return "".join(rng.choices("0123456789", k=rng.randint(1, most)))
+
+    def decimal():
+        return rng.choice([digits(8), digits(8) + ".", *[f"{digits(9)}.{digits(17)}"] * 8])
+
+    # Short runs of lines, since a block stops trying the fast way after some misses.
+    for _ in range(200):
+        rows = [[decimal(), rng.choice([decimal(), "free", "FREE"]), decimal()] for _ in range(30)]
+        lines = ["p min 9 31", "a 1 2 0.5 0.5 0.5", *("a 1 9 " + " ".join(row) for row in rows)]
+        problem = parsed(ending.join(lines))
+        found = np.column_stack([problem.lower, problem.capacity, problem.cost])[1:].tolist()
+        assert found == [[float(w.lower().replace("free", "inf")) for w in row] for row in rows]
+    for fault in (
+        "1 1 free",
+        "1 free1 1",
+        "1 1free 1",
+        "1.2.3 1 1",
+        "1 1 1.5x",
+        "1 1.5",
+        "1 fre 1",
+    ):
+        with pytest.raises(FormatError, match=":4: "):
+            parsed(ending.join([*lines[:3], f"a 1 9 {fault}", *lines[4:]]))

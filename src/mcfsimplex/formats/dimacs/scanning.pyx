@@ -39,7 +39,12 @@ cdef struct Layout:
     Py_ssize_t count, room, width
     Field[MOST_FIELDS] fields
     value_t* lines
-    bint is_plain  # two nodes and three integers, with no line numbers
+    bint is_plain  # two nodes and three numbers, with no line numbers
+
+cdef struct Cursor:
+    text_t line
+    size_t stop  # the place of a byte that is no digit
+    uint64_t stops  # a bit for each later one, and for every byte beyond the WINDOW
 
 cdef const uint64_t EXACT_INTEGERS = 1ULL << 53
 cdef double[MOST_POWER + 1] POWERS
@@ -77,7 +82,8 @@ cdef class Rows:
         self.layout.room, self.layout.width = 0, len(columns)
         self.arrays = tuple(columns), lines
         types = [column.dtype.name for column in columns]
-        self.layout.is_plain = lines is None and types == ["int32"] * 2 + ["int64"] * 3
+        is_node = [name == "int32" for name in types]
+        self.layout.is_plain = lines is None and is_node == [True] * 2 + [False] * 3
         if room:
             for at, (column, infinity) in enumerate(zip(columns, infinities)):
                 storage = ("int32", "int64", "float64").index(types[at])
@@ -131,40 +137,97 @@ def scan(bytes block, Py_ssize_t start, Py_ssize_t line, Rows first, Rows second
 
 
 cdef text_t _take_plain_arcs(Layout* layout, text_t at, text_t end) noexcept nogil:
-    """Passes lines like ``a 1 2 0 9 5``, which are most of most files, but never the last.
+    """Passes lines like ``a 1 2 0 free 5.25``, which are most of most files, but never the last.
 
     It looks at WORD bytes before a line and WINDOW bytes from its start. All of a line is
     loaded before anything is stored, since a processor may hold loads back behind stores.
     """
     cdef Field[MOST_FIELDS] fields
-    cdef uint64_t[MOST_FIELDS] sizes
+    # Integers, or the bits of floats.
+    cdef uint64_t[MOST_FIELDS] words
     cdef Py_ssize_t row = layout.count
-    cdef uint64_t stops, word, nodes = layout.fields[0].nodes
-    cdef size_t space, stop
+    cdef uint64_t nodes = layout.fields[0].nodes
+    cdef Cursor cursor
     cdef int place
     memcpy(fields, layout.fields, sizeof(fields))
     while end - at > WINDOW + 1 and row < layout.room and at[0] == layout.letter:
-        stops, stop = (non_digits(at) | 1ULL << WINDOW) & ~3ULL, 1
-        for place in range(MOST_FIELDS):
-            space, stop, stops = stop, lowest_bit(stops), stops & (stops - 1)
-            if at[space] != c" " or not space + 1 < stop <= space + 1 + WORD:
-                break
-            memcpy(&word, at + stop - WORD, WORD)
-            sizes[place] = value_of(word & LAST_DIGITS[stop - space - 1])
-        else:
+        cursor = Cursor(at, 1, (non_digits(at) | ~0ULL << WINDOW) & ~3ULL)
+        if not (
+            _next_integer(&cursor, &words[0])
+            and _next_integer(&cursor, &words[1])
+            and _next_number(&cursor, &fields[2], &words[2])
+            and _next_number(&cursor, &fields[3], &words[3])
+            and _next_number(&cursor, &fields[4], &words[4])
+            and _ends_line(at[cursor.stop])
             # Node 0 wraps round, and so is too large.
-            if _ends_line(at[stop]) and sizes[0] - 1 < nodes and sizes[1] - 1 < nodes:
-                at = _next_line(at + stop)
-                for place in range(2):
-                    (<index_t*> fields[place].data)[row] = <index_t> (sizes[place] - 1)
-                for place in range(2, MOST_FIELDS):
-                    if sizes[place]:
-                        (<value_t*> fields[place].data)[row] = sizes[place]
-                row += 1
-                continue
-        break
+            and words[0] - 1 < nodes
+            and words[1] - 1 < nodes
+        ):
+            break
+        at = _next_line(at + cursor.stop)
+        for place in range(2):
+            (<index_t*> fields[place].data)[row] = <index_t> (words[place] - 1)
+        for place in range(2, MOST_FIELDS):
+            if words[place]:
+                memcpy(<uint64_t*> fields[place].data + row, &words[place], WORD)
+        row += 1
     layout.count = row
     return at
+
+
+cdef inline size_t _next_stop(Cursor* cursor) noexcept nogil:
+    """Returns how many digits it has passed."""
+    cdef size_t start = cursor.stop + 1
+    cursor.stop = lowest_bit(cursor.stops)
+    cursor.stops &= cursor.stops - 1
+    return cursor.stop - start
+
+
+cdef inline uint64_t _digits_before(text_t stop, size_t count) noexcept nogil:
+    cdef uint64_t word
+    memcpy(&word, stop - WORD, WORD)
+    return value_of(word & LAST_DIGITS[count])
+
+
+cdef inline bint _next_integer(Cursor* cursor, uint64_t* size) noexcept nogil:
+    cdef bint follows_space = cursor.line[cursor.stop] == c" "
+    cdef size_t count = _next_stop(cursor)
+    if not (follows_space and 0 < count <= WORD):
+        return False
+    size[0] = _digits_before(cursor.line + cursor.stop, count)
+    return True
+
+
+cdef inline bint _next_number(Cursor* cursor, Field* field, uint64_t* word) noexcept nogil:
+    if field.storage == INTEGERS:
+        return _next_integer(cursor, word)
+    return _next_float(cursor, field.infinity, word)
+
+
+cdef inline bint _next_float(Cursor* cursor, double infinity, uint64_t* bits) noexcept nogil:
+    cdef size_t decimals, start = cursor.stop + 1
+    cdef uint64_t size
+    cdef double value
+    cdef text_t stop
+    if not _next_integer(cursor, &size):
+        if infinity == 0 or cursor.line[start - 1] != c" " or not _says_free(cursor.line + start):
+            return False
+        cursor.stop, value = start + 4, infinity
+        cursor.stops &= ~0ULL << cursor.stop << 1
+    elif cursor.line[cursor.stop] != c".":
+        value = <value_t> size
+    else:
+        decimals = _next_stop(cursor)
+        if decimals > 2 * WORD or cursor.stop - start > MOST_DIGITS + 1:
+            return False
+        stop, size = cursor.line + cursor.stop, size * <value_t> POWERS[decimals]
+        if decimals > WORD:
+            size += _digits_before(stop - WORD, decimals - WORD) * 100_000_000
+        value = _nearest_float(size + _digits_before(stop, min(decimals, WORD)), -decimals)
+        if value == INFINITY:
+            return False
+    memcpy(bits, &value, WORD)
+    return True
 
 
 cdef inline text_t _take_row(Layout* layout, text_t at, Py_ssize_t line) noexcept nogil:
