@@ -25,10 +25,10 @@ class Family(NamedTuple):
     arcs: int
 
     def generate(self, arcs: int, seed: int) -> Instance:
-        return _arrays(generators.FAMILIES[self.name](arcs, seed))
+        return as_arrays(generators.FAMILIES[self.name](arcs, seed))
 
 
-def _arrays(network: mcf.Network) -> Instance:
+def as_arrays(network: mcf.Network) -> Instance:
     return Instance(*(getattr(network, name).astype(np.int64) for name in Instance._fields))
 
 
@@ -37,7 +37,7 @@ def _sized(**sizes: int) -> dict[str, Family]:
 
 
 def shuffled(instance: Instance, seed: int) -> Instance:
-    return _arrays(generators.shuffled(mcf.Network(**instance._asdict()), seed))
+    return as_arrays(generators.shuffled(mcf.Network(**instance._asdict()), seed))
 
 
 FAMILIES = _sized(

@@ -8,7 +8,8 @@ import numpy as np
 import mcfsimplex as mcf
 import peers
 from arrays import peak_bytes
-from families import FAMILIES, MORE_FAMILIES, Instance, shuffled, sparse
+from families import FAMILIES, MORE_FAMILIES, Instance, as_arrays, shuffled, sparse
+from mcfsimplex.generators import ourgen
 from timing import Timed, clocked, geometric_mean, heading, race, row
 
 OUR_METHODS = (
@@ -16,6 +17,14 @@ OUR_METHODS = (
     *("successive_shortest_path", "capacity_scaling"),
 )
 LARGEST = ("sparse", "road", "supply_chain")
+# Sources, sinks, total supply and largest cost, on 32,768 nodes and 8 capacitated arcs a node.
+OURGEN_SHAPES = {
+    "light load": (180, 180, 18_000, 10_000),
+    "heavy load": (180, 180, 1_800_000, 10_000),
+    "heavy load, ten costs": (180, 180, 1_800_000, 10),
+    "one source, small sinks": (1, 8192, 160_000, 10_000),
+    "one source, large sinks": (1, 8192, 1_600_000, 10_000),
+}
 
 
 def _instances(seed: int, scale: float, names: tuple[str, ...]) -> Iterator[tuple[str, Instance]]:
@@ -60,6 +69,16 @@ def auto_shuffled(seed: int, rounds: int) -> None:
     every = _instances(seed, 1, (*FAMILIES, *MORE_FAMILIES))
     variants = ((name, shuffled(instance, seed)) for name, instance in every)
     _against_the_best("auto on shuffled arcs and nodes", variants, rounds)
+
+
+def auto_ourgen(seed: int, rounds: int) -> None:
+    shared = {"percent_capacitated": 100, "percent_difficult": 100, "seed": seed}
+    own = "sources", "sinks", "total_supply", "max_cost"
+    instances = (
+        (name, as_arrays(ourgen(2**15, 2**18, **dict(zip(own, shape, strict=True)), **shared)))
+        for name, shape in OURGEN_SHAPES.items()
+    )
+    _against_the_best("auto on OURGEN networks", instances, rounds)
 
 
 def own_best(seed: int, rounds: int) -> None:

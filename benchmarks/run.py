@@ -15,6 +15,7 @@ SECTIONS = {
     "pyomo_edits": "warm",
     "many_edits": "warm",
     **dict.fromkeys(("auto", "auto_small", "auto_large", "auto_other", "auto_shuffled"), "methods"),
+    "auto_ourgen": "methods",
     **dict.fromkeys(("own_best", "cost_scaling", "threads", "tiny", "huge"), "methods"),
     "pricing": "pricing_rules",
     **dict.fromkeys(("whole_mip", "more_scenarios"), "benders"),

@@ -161,6 +161,13 @@ def test_wide_arcs_from_one_source_give_a_feasible_start(family):
     mcf.verify(network, mcf.solve(network, "primal_simplex"))
 
 
+def test_a_wide_ring_among_short_paths_is_not_the_start():
+    chords = ring_with_chords(NODES)
+    supply = np.append(NODES - 1, np.full(NODES - 1, -1))
+    network = mcf.Network(chords.tail, chords.head, chords.cost, supply, chords.capacity)
+    assert not mcf.solve(network, "primal_simplex", iteration_limit=1).feasible
+
+
 def test_cost_scaling_recovers_from_fixing_the_wrong_arcs(monkeypatch):
     monkeypatch.setattr(cost_scaling, "FIXING", 0.1)
     for seed in range(5):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .problem import Indices, Problem
-from .spread import is_within_hops
+from .spread import has_short_paths
 from .starts import cheap_arcs
 
 # Below this many nodes the simplex method is never far from the best.
@@ -27,6 +27,8 @@ STEPS_PER_ARC = 60
 VARIED_COSTS, DUAL_STEPS = 50, 5
 # On a huge network it beats scaling only if a terminal's amount fills this many arcs.
 HUGE_CONGESTION = 4
+# Large supplies make up for small demands, or the reverse, by this factor at most.
+LOPSIDED = 8
 # Where the primal simplex does well it makes some 2 to 7 pivots a node. Beyond this many,
 # scaling from the start is faster than going on.
 PIVOTS_PER_NODE, LEAST_FOR_A_RESTART = 10, 10_000
@@ -113,12 +115,15 @@ def _suits_the_dual(problem: Problem) -> bool:
     are large."""
     supply = problem.supply
     sides = supply[supply > 0], -supply[supply < 0]
+    if not all(len(side) for side in sides):
+        return False
+    less, more = sorted(float(np.median(side)) for side in sides)
+    amount = min(math.sqrt(less * more), LOPSIDED * less)
     widths, congestion = _sample(problem.width), HUGE_CONGESTION if len(supply) > HUGE else 1
     return bool(
-        all(len(side) for side in sides)
-        and np.count_nonzero(widths <= min(map(np.median, sides)) / congestion) > len(widths) / 2
+        np.count_nonzero(widths <= amount / congestion) > len(widths) / 2
         and len(np.unique(_sample(problem.cost))) >= VARIED_COSTS
-        and is_within_hops(problem, len(supply).bit_length() // 2 + 1)
+        and has_short_paths(problem)
     )
 
 

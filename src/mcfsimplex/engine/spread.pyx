@@ -8,8 +8,9 @@ from .types cimport flag_t, index_t
 cdef Py_ssize_t HUB = 3
 
 
-def is_within_hops(problem, flag_t hops):
-    """Whether half the nodes lie this near to an ordinary one, along or against the arcs."""
+def has_short_paths(problem):
+    """Whether half the nodes lie about log2(n) / 2 arcs from an ordinary one, in any direction."""
+    cdef flag_t hops = len(problem.supply).bit_length() // 2 + 1
     cdef const index_t[::1] tail = problem.tail, head = problem.head
     cdef Py_ssize_t arc, node, nodes = len(problem.supply), arcs = tail.shape[0], reached = 0
     cdef index_t[::1] degree = np.zeros(nodes, np.int32)

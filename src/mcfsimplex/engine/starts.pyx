@@ -3,23 +3,29 @@
 import numpy as np
 
 from mcfsimplex.engine.problem import Forest, Start
+from mcfsimplex.engine.spread import has_short_paths
 
+from libc.math cimport sqrt
 from libc.stdint cimport INT64_MAX
 
 from .types cimport NONE, flag_t, index_t, value_t
+
+# In a smaller network, paths are short whatever its shape.
+cdef index_t LEAST_TO_JUDGE_PATHS = 2000
 
 
 def wide_tree(problem):
     """A feasible start, if arcs that take all of the only source's supply reach every sink.
 
     The tree hangs from the source, as then its full arcs leave it strongly feasible.
+    A deep one is no start where paths are short: its long cycles take many pivots to undo.
     """
     sources = np.flatnonzero(problem.supply > 0)
     if len(sources) != 1:
         return None
     cdef const index_t[::1] tail = problem.tail, head = problem.head
     cdef const value_t[::1] width = problem.width
-    cdef index_t arc, nodes = len(problem.supply), scanned = 0, count = 1
+    cdef index_t arc, nodes = len(problem.supply), scanned = 0, count = 1, depth = 0
     cdef value_t supply = problem.supply[sources[0]]
     cdef index_t[::1] first = np.full(nodes, NONE, np.int32)
     cdef index_t[::1] after = np.empty(tail.shape[0], np.int32)
@@ -41,6 +47,11 @@ def wide_tree(problem):
                     count += 1
                 arc = after[arc]
     if not is_reached[problem.supply < 0].all():
+        return None
+    cdef index_t node = order[count - 1]
+    while parent_arc[node] != NONE:
+        node, depth = tail[parent_arc[node]], depth + 1
+    if nodes >= LEAST_TO_JUDGE_PATHS and depth > sqrt(nodes) and has_short_paths(problem):
         return None
     forest.order[count:] = np.flatnonzero(~is_reached)
     return Start(np.zeros(tail.shape[0], np.int64), forest)
