@@ -98,14 +98,14 @@ def test_the_dual_simplex_is_kept_from_ties_and_long_paths():
         assert proven(network).algorithm == "primal_simplex"
 
 
-def test_a_hub_does_not_make_paths_count_as_short():
-    long, spokes = long_and_narrow(whole), np.arange(1, NODES)
+def test_the_dual_simplex_is_kept_from_hubs():
+    plain, spokes = narrow_arcs(whole), np.arange(1, NODES)
     network = mcf.Network(
-        np.append(long.tail, spokes),
-        np.append(long.head, 0 * spokes),
-        np.append(long.cost, 0 * spokes + 10**6),
-        long.supply,
-        np.append(long.capacity, 0 * spokes + 1),
+        np.append(plain.tail, spokes),
+        np.append(plain.head, 0 * spokes),
+        np.append(plain.cost, 0 * spokes + 10**6),
+        plain.supply,
+        np.append(plain.capacity, 0 * spokes + 1),
     )
     assert proven(network).algorithm == "primal_simplex"
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .problem import Indices, Problem
-from .spread import has_short_paths
+from .spread import has_hub, has_short_paths
 from .starts import cheap_arcs
 
 # Below this many nodes the simplex method is never far from the best.
@@ -111,8 +111,8 @@ def _scaling(problem: Problem, steps: int, what: str) -> Choice:
 
 
 def _suits_the_dual(problem: Problem) -> bool:
-    """Its long steps fill many arcs at once. It stalls on ties, and on long paths its cuts
-    are large."""
+    """Its long steps fill many arcs at once. It stalls on ties, on long paths its cuts
+    are large, and a hub hides how little flow the narrow arcs carry."""
     supply = problem.supply
     sides = supply[supply > 0], -supply[supply < 0]
     if not all(len(side) for side in sides):
@@ -123,6 +123,7 @@ def _suits_the_dual(problem: Problem) -> bool:
     return bool(
         np.count_nonzero(widths <= amount / congestion) > len(widths) / 2
         and len(np.unique(_sample(problem.cost))) >= VARIED_COSTS
+        and not has_hub(problem)
         and has_short_paths(problem)
     )
 

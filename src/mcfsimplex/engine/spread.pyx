@@ -4,8 +4,14 @@ import numpy as np
 
 from .types cimport flag_t, index_t
 
-# A node with this many times the mean number of arcs, as a dummy has, makes no path short.
-cdef Py_ssize_t HUB = 3
+# A node with this many times the mean number of arcs makes no path short.
+cdef Py_ssize_t BUSY = 3
+# One with this many times stands for something else, as a dummy or a common source does.
+cdef Py_ssize_t HUB = 8
+
+
+def has_hub(problem):
+    return int(_degrees(problem).max()) * len(problem.supply) > HUB * 2 * len(problem.tail)
 
 
 def has_short_paths(problem):
@@ -13,16 +19,13 @@ def has_short_paths(problem):
     cdef flag_t hops = len(problem.supply).bit_length() // 2 + 1
     cdef const index_t[::1] tail = problem.tail, head = problem.head
     cdef Py_ssize_t arc, node, nodes = len(problem.supply), arcs = tail.shape[0], reached = 0
-    cdef index_t[::1] degree = np.zeros(nodes, np.int32)
+    cdef const index_t[::1] degree = _degrees(problem)
     # The hop that reached each node, counting the first node's as 1.
     cdef flag_t[::1] hop = np.zeros(nodes, np.uint8)
     cdef flag_t last, at_tail, at_head
     with nogil:
-        for arc in range(arcs):
-            degree[tail[arc]] += 1
-            degree[head[arc]] += 1
         for node in range(nodes):
-            if degree[node] * nodes > HUB * 2 * arcs:
+            if degree[node] * nodes > BUSY * 2 * arcs:
                 hop[node] = hops + 2
             elif degree[node] * nodes >= arcs and not reached:
                 hop[node] = reached = 1
@@ -35,3 +38,15 @@ def has_short_paths(problem):
             if 2 * reached >= nodes:
                 break
     return 2 * reached >= nodes
+
+
+cdef _degrees(problem):
+    cdef const index_t[::1] tail = problem.tail, head = problem.head
+    cdef Py_ssize_t arc
+    degrees = np.zeros(len(problem.supply), np.int32)
+    cdef index_t[::1] degree = degrees
+    with nogil:
+        for arc in range(tail.shape[0]):
+            degree[tail[arc]] += 1
+            degree[head[arc]] += 1
+    return degrees
