@@ -98,7 +98,7 @@ def test_the_dual_simplex_is_kept_from_ties_and_long_paths():
         assert proven(network).algorithm == "primal_simplex"
 
 
-def test_the_dual_simplex_is_kept_from_hubs():
+def test_beside_a_hub_the_dual_simplex_comes_second(monkeypatch):
     plain, spokes = narrow_arcs(whole), np.arange(1, NODES)
     network = mcf.Network(
         np.append(plain.tail, spokes),
@@ -108,6 +108,10 @@ def test_the_dual_simplex_is_kept_from_hubs():
         np.append(plain.capacity, 0 * spokes + 1),
     )
     assert proven(network).algorithm == "primal_simplex"
+
+    monkeypatch.setattr(choice, "LEAST_FOR_A_RESTART", NODES)
+    monkeypatch.setattr(choice, "PIVOTS_PER_NODE", 1)
+    assert proven(network).algorithm == "primal_simplex+dual_simplex"
 
 
 @pytest.fixture

@@ -81,10 +81,15 @@ def choose(problem: Problem) -> Choice:
         return Choice("successive_shortest_path", reason, None, steps)
 
     choice = _by_size(problem, amounts, steps)
-    if not negative and _suits_the_dual(problem):
-        reason = "the dual simplex suits short paths that fill their arcs"
-        allowance = int(DUAL_STEPS * arcs * math.sqrt(nodes))
-        return Choice("dual_simplex", reason, steps=allowance, otherwise=choice)
+    if negative or not _suits_the_dual(problem):
+        return choice
+    reason = "the dual simplex suits short paths that fill their arcs"
+    dual = Choice("dual_simplex", reason, steps=int(DUAL_STEPS * arcs * math.sqrt(nodes)))
+    if not has_hub(problem):
+        return dual._replace(otherwise=choice)
+    # A hub hides how much flow the narrow arcs carry, and many primal pivots show it.
+    if choice.otherwise is not None:
+        return choice._replace(otherwise=dual._replace(otherwise=choice.otherwise))
     return choice
 
 
@@ -111,8 +116,8 @@ def _scaling(problem: Problem, steps: int, what: str) -> Choice:
 
 
 def _suits_the_dual(problem: Problem) -> bool:
-    """Its long steps fill many arcs at once. It stalls on ties, on long paths its cuts
-    are large, and a hub hides how little flow the narrow arcs carry."""
+    """Its long steps fill many arcs at once. It stalls on ties, and on long paths its cuts
+    are large."""
     supply = problem.supply
     sides = supply[supply > 0], -supply[supply < 0]
     if not all(len(side) for side in sides):
@@ -123,7 +128,6 @@ def _suits_the_dual(problem: Problem) -> bool:
     return bool(
         np.count_nonzero(widths <= amount / congestion) > len(widths) / 2
         and len(np.unique(_sample(problem.cost))) >= VARIED_COSTS
-        and not has_hub(problem)
         and has_short_paths(problem)
     )
 
