@@ -5,11 +5,13 @@ import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
 
 import mcfsimplex as mcf
 from mcfsimplex import generators, plot
 
 BENDERS = Path(__file__).parents[2] / "examples" / "decomposition" / "facility_location.py"
+PERFORMANCE = Path(__file__).parents[1] / "performance.md"
 TOWNS = ["Hull", "Goole", "York", "Selby", "Leeds", "Ripon"]
 
 
@@ -24,6 +26,25 @@ def towns(leeds_takes: int) -> mcf.Network:
     )
 
 
+def lead_over_peers() -> Figure:
+    """From the page's first table, so that the two cannot disagree."""
+    table = next(part for part in PERFORMANCE.read_text().split("\n\n") if part.startswith("|"))
+    headings, _, *rows = ([c.strip() for c in line.split("|")[1:-1]] for line in table.splitlines())
+    figure, axes = plt.subplots(figsize=(7, 4.5), layout="constrained")
+    for offset, size in ((-0.2, "Full size"), (0.2, "A tenth")):
+        column = headings.index(size)
+        bars = {at + offset: float(row[column]) for at, row in enumerate(rows) if row[column]}
+        drawn = axes.barh(list(bars), list(bars.values()), 0.4, label=size)
+        axes.bar_label(drawn, fmt="%.1f", padding=3)
+    axes.axvline(1, color="black", linewidth=1, label="The best peer")
+    axes.set_yticks(range(len(rows)), [row[0] for row in rows])
+    axes.invert_yaxis()
+    axes.set_xlabel("Times as fast as the best of LEMON and OR-Tools")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(loc="center right", frameon=False)
+    return figure
+
+
 def main(folder: Path) -> None:
     feasible, short, large = towns(30), towns(50), generators.supply_chain(20_000)
     figures = {
@@ -32,6 +53,7 @@ def main(folder: Path) -> None:
         "summary": plot.network(large, mcf.solve(large)),
         "pivot": plot.tree(list(mcf.pivots(feasible, "best_eligible"))[5]),
         "convergence": plot.convergence(runpy.run_path(str(BENDERS))["results"]),
+        "performance": lead_over_peers(),
     }
     for name, figure in figures.items():
         plot.save(figure, folder / f"{name}.png")
