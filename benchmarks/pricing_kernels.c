@@ -1,4 +1,5 @@
-/* Scalar against AVX2 pricing, on 64-bit and 32-bit data. Needs x86-64 with AVX2.
+/* Scalar against prefetching and AVX2 pricing, on 64-bit and 32-bit data.
+ * Needs x86-64 with AVX2.
  *
  *     cc -O3 benchmarks/pricing_kernels.c -o pricing_kernels && ./pricing_kernels
  *
@@ -11,9 +12,9 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { ARCS = 1 << 19, BLOCK = 512, ROUNDS = 200, KERNELS = 5 };
+enum { ARCS = 1 << 19, BLOCK = 512, ROUNDS = 200, KERNELS = 6, AHEAD = 16 };
 
-static int32_t source[ARCS], target[ARCS], cost32[ARCS], potential32[ARCS];
+static int32_t source[ARCS + AHEAD], target[ARCS + AHEAD], cost32[ARCS], potential32[ARCS];
 static int64_t cost64[ARCS], potential64[ARCS];
 
 #define SCALAR_KERNEL(name, cost, potential)                                        \
@@ -31,6 +32,15 @@ static int64_t cost64[ARCS], potential64[ARCS];
 SCALAR_KERNEL(scalar64, cost64, potential64)
 SCALAR_KERNEL(scalar_mixed, cost32, potential64)
 SCALAR_KERNEL(scalar32, cost32, potential32)
+
+static int64_t prefetching_mixed(int first, int end, int64_t best) {
+    for (int a = first; a < end; a++) {
+        __builtin_prefetch(potential64 + source[a + AHEAD]);
+        __builtin_prefetch(potential64 + target[a + AHEAD]);
+        best = scalar_mixed(a, a + 1, best);
+    }
+    return best;
+}
 
 #define LOAD128(array) _mm_loadu_si128((const __m128i *)(array + a))
 #define LOAD256(array) _mm256_loadu_si256((const __m256i *)(array + a))
@@ -65,9 +75,9 @@ static double now(void) {
 }
 
 int main(void) {
-    int64_t (*kernels[KERNELS])(int, int, int64_t) = {scalar64, scalar_mixed, scalar32,
-                                                      vector64, vector32};
-    printf("ns an arc   scalar 64   32-bit cost   scalar 32     AVX2 64     AVX2 32\n");
+    int64_t (*kernels[KERNELS])(int, int, int64_t) = {
+        scalar64, scalar_mixed, prefetching_mixed, scalar32, vector64, vector32};
+    printf("ns an arc   scalar 64 32-bit cost  prefetched   scalar 32     AVX2 64     AVX2 32\n");
     for (int nodes = 1 << 11; nodes <= 1 << 17; nodes <<= 3) {
         for (int a = 0; a < ARCS; a++) {
             source[a] = rand() % nodes;
